@@ -1,0 +1,50 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** What each folder may import, besides itself. Imports point one way. */
+const LAYERS = {
+  'shared/text': [],
+  'shared/time': ['text'],
+  'shared/rules': ['text', 'time'],
+  'shared/api': ['text', 'time', 'rules'],
+  'shared/client': ['text', 'time', 'rules', 'api'],
+  'shared/engine': ['text', 'time', 'rules', 'api'],
+  'shared/http': ['text', 'time', 'rules', 'api', 'engine'],
+  'shared/aws': ['text', 'time', 'rules', 'api', 'engine'],
+  'shared/local': ['text', 'time', 'rules', 'api', 'engine', 'http', 'client'],
+  functions: ['text', 'time', 'rules', 'api', 'engine', 'http', 'aws'],
+  infra: ['text', 'time', 'rules', 'api', 'aws', 'local'],
+  cli: ['text', 'time', 'rules', 'api', 'client', 'local'],
+  dashboard: ['text', 'api', 'client'],
+};
+const nameOf = (folder) => folder.replace('shared/', '');
+
+const importDirection = Object.entries(LAYERS).map(([folder, allowed]) => {
+  const forbidden = Object.keys(LAYERS)
+    .map(nameOf)
+    .filter((name) => name !== nameOf(folder) && !allowed.includes(name));
+  const pattern = {
+    regex: `^(\\.\\./)+(shared/)?(${[...forbidden, 'test'].join('|')})/`,
+    message: `${folder} may import only: ${allowed.join(', ') || 'itself'}.`,
+  };
+  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'cdk.out', '**/.ensue', 'docs/api'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { rules: { 'no-undef': 'off', '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
+  {
+    files: ['{shared,functions,infra,cli,dashboard,scripts}/**/*.{ts,tsx}'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/await-thenable': 'error',
+    },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  importDirection,
+);

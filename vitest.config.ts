@@ -1,0 +1,31 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: {
+      'ensue/client': source('shared/client/index.ts'),
+      'ensue/cdk': source('infra/index.ts'),
+      'ensue/local': source('shared/local/index.ts'),
+      'ensue/testing': source('shared/local/testing.ts'),
+      ensue: source('shared/index.ts'),
+    },
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 240_000,
+    // Nothing in a test may find a way to AWS.
+    env: {
+      AWS_EC2_METADATA_DISABLED: 'true',
+      AWS_ACCESS_KEY_ID: 'test',
+      AWS_SECRET_ACCESS_KEY: 'test',
+      AWS_REGION: 'us-east-1',
+      AWS_ENDPOINT_URL: 'http://127.0.0.1:9',
+      CDK_DISABLE_CLI_TELEMETRY: 'true',
+      LOG_LEVEL: 'silent',
+    },
+  },
+});
