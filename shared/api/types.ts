@@ -1,0 +1,272 @@
+// The requests and answers of the HTTP API, as they are on the wire. Times are ISO 8601 in UTC.
+import type { RuleOverrides, RuleState } from '../rules/model.js';
+import type { EmitResult, ErrorInfo, Job, JobStatus } from '../rules/views.js';
+import type { Problem } from './problem.js';
+
+export type {
+  Attempt,
+  EmitResult,
+  EnsueEvent,
+  ErrorInfo,
+  Job,
+  JobStatus,
+  Outcome,
+  WaitingFor,
+} from '../rules/views.js';
+export type { RuleOverrides, RuleState };
+
+/** Which page of a list to give. */
+export interface PageQuery {
+  /** @default 50 */
+  limit?: number;
+  cursor?: string;
+}
+
+/** A page may be short, even empty: only a null `cursor` marks the end. */
+export interface Page<Item> {
+  items: Item[];
+  cursor: string | null;
+}
+
+/** Filters of the event list. */
+export interface EventQuery extends PageQuery {
+  type?: string;
+  processed?: boolean;
+}
+
+/** Filters of the job list. */
+export interface JobQuery extends PageQuery {
+  status?: JobStatus;
+  ruleId?: string;
+  eventId?: string;
+  /** The jobs of one event or occurrence. */
+  runId?: string;
+}
+
+/** Filters of the dead-letter list. */
+export interface DeadLetterQuery extends PageQuery {
+  ruleId?: string;
+}
+
+/** What became of one event of a batch. */
+export type BatchResult = EmitResult | { error: Problem };
+
+/** What became of one id of a bulk request. */
+export type BulkResult = { id: string; status: JobStatus | 'ingested' } | { id: string; error: Problem };
+
+/** With a `cursor` there is more to do: send the same request again with it. */
+export interface BulkAnswer {
+  results: BulkResult[];
+  cursor: string | null;
+}
+
+/** A job that no event or occurrence calls for. */
+export interface JobRequest {
+  action: string;
+  /** @default {} */
+  payload?: unknown;
+  runAt?: string | number;
+  delay?: string;
+  dependsOn?: string[];
+  /** Lends the job that rule's options and limits. */
+  ruleId?: string;
+  priority?: number;
+  idempotencyKey?: string;
+}
+
+/** A job that is out of attempts: the job itself, with its last error. */
+export interface DeadJob extends Job {
+  kind: 'job';
+  error: ErrorInfo;
+  deadAt: string;
+}
+
+/** A message from a source that could not be ingested. */
+export interface DeadMessage {
+  kind: 'message';
+  id: string;
+  ruleId: null;
+  source: string;
+  body: string;
+  error: ErrorInfo;
+  deadAt: string;
+}
+
+/** Something that needs a person. */
+export type DeadLetter = DeadJob | DeadMessage;
+
+/** The answer to the retry of a dead letter: the job, pending again, or the event that the message became. */
+export type RetryResult = Job | EmitResult;
+
+/** A retry policy as it is in force. */
+export interface RetryView {
+  attempts: number;
+  delay: string;
+  backoff: 'exponential' | 'linear' | 'fixed';
+  maxDelay: string;
+}
+
+/** One step of a rule. */
+export interface StepView {
+  name: string;
+  action: string;
+  /** Step names. */
+  dependsOn: string[];
+  timeout: string;
+  retry: RetryView;
+}
+
+/** A rule with each option as it is in force. Durations are text, such as `'1h30m'`. */
+export interface Rule {
+  id: string;
+  name: string | null;
+  description: string | null;
+  /** When it fires and what it does, in plain English. */
+  summary: string;
+  source: 'code' | 'api';
+  trigger: 'event' | 'schedule' | 'once' | 'manual';
+  /** The event's type. */
+  event: string | null;
+  /** Text that the preview route and `nextRuns` read, or the object form of an interval with `at`. */
+  schedule: string | { every: number; unit: string; at?: string } | null;
+  /** The instant of a `once` rule. */
+  runAt: string | null;
+  steps: StepView[];
+  state: RuleState;
+  nextRunAt: string | null;
+  /** The next few occurrences, `nextRunAt` first. */
+  nextRuns: string[];
+  remainingMs: number | null;
+  lastRunAt: string | null;
+  lastStatus: JobStatus | null;
+  /** One of its jobs is running. */
+  running: boolean;
+  timezone: string;
+  timeout: string;
+  retry: RetryView;
+  expiresAfter: string | null;
+  grace: string;
+  deadLetter: boolean;
+  priority: number;
+  /** `keyed` is there when the code has a `per`. */
+  rateLimit: { perMinute: number; burst: number; keyed?: true } | null;
+  concurrency: number | { limit: number; keyed: true } | null;
+  window: { days?: string[]; from: string; to: string; timezone?: string } | null;
+  metadata: Record<string, unknown>;
+  /** The options that are functions in the code, such as `when` and `key`. */
+  functions: string[];
+  offset: string | null;
+  ifPast: 'run' | 'skip';
+  onRepeat: 'add' | 'replace' | 'ignore';
+  maxWait: string | null;
+  cancelOn: string[];
+  payload: unknown;
+  overlap: 'allow' | 'skip' | 'queue';
+  catchUp: 'latest' | 'all' | 'none';
+  immediate: boolean | string;
+  after: string[];
+  overrides: RuleOverrides;
+}
+
+/** A change of a rule at run time. Null returns to the code's value. */
+export interface RulePatch {
+  state?: RuleState | null;
+  priority?: number | null;
+  rateLimit?: { perMinute: number; burst?: number } | null;
+  concurrency?: number | { limit: number } | null;
+}
+
+/** The next occurrences of a schedule. */
+export interface SchedulePreview {
+  next: string[];
+  description: string;
+}
+
+/** What a key may do. */
+export type Scope = 'admin' | 'read' | 'emit';
+
+/** The caller's scope, and the engine's clock. */
+export interface Whoami {
+  scope: Scope;
+  now: string;
+  movableClock: boolean;
+}
+
+/** The result of one probe. */
+export interface ComponentHealth {
+  status: 'healthy' | 'degraded';
+  detail: string;
+}
+
+/** The result of every probe, with counts. */
+export interface Health {
+  status: 'healthy' | 'degraded';
+  /** Everything is paused. */
+  paused: boolean;
+  components: Record<'store' | 'rules' | 'timers' | 'limits' | 'sweeper' | 'jobs', ComponentHealth>;
+  metrics: {
+    pendingJobs: number;
+    runningJobs: number;
+    failedJobs: number;
+    deadJobs: number;
+    overdueJobs: number;
+    totalRules: number;
+    enabledRules: number;
+    /** A count stopped at 10,000. */
+    atLeast?: true;
+  };
+}
+
+/** Which figures to give. */
+export interface StatsQuery {
+  ruleId?: string;
+  /**
+   * The span of `series`: by minute, by hour or by day.
+   * @default '24h'
+   */
+  range?: '1h' | '24h' | '30d';
+}
+
+/** Figures of the jobs that ended. Cancelled jobs are not counted. */
+export interface Figures {
+  /** Successes and failures. */
+  runs: number;
+  successes: number;
+  /** Jobs that ended `dead` or `failed`. */
+  failures: number;
+  skips: number;
+  /** From 0 to 1; null with no runs. */
+  successRate: number | null;
+  /** Of the last attempt. */
+  duration: { averageMs: number | null; maxMs: number | null };
+  /** From the due time to the start of the last attempt. */
+  lateness: { averageMs: number | null; maxMs: number | null };
+}
+
+/** Figures since the last reset, and a series over time with no gaps, oldest first. */
+export interface Stats extends Figures {
+  ruleId: string | null;
+  since: string | null;
+  series: (Figures & { at: string })[];
+  /** Over 10,000 jobs ended in the last minutes, and some are not counted yet. */
+  atLeast?: true;
+}
+
+/** What has a retention of its own. */
+export type RetentionName = 'events' | 'succeeded' | 'failed';
+
+/** Other retentions than the app's: each a duration or `'forever'`. */
+export interface CleanupRequest extends Partial<Record<RetentionName, string>> {
+  only?: RetentionName;
+  cursor?: string;
+}
+
+/** How many records are past retention. */
+export interface CleanupStats extends Record<RetentionName, number> {
+  atLeast?: true;
+}
+
+/** How many records were removed. With a `cursor` there is more to do. */
+export interface CleanupResult extends Record<RetentionName, number> {
+  cursor: string | null;
+}

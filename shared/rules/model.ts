@@ -1,0 +1,177 @@
+// What the rule language compiles to. A spec is plain data and is stored, so its shape is part of the stored format.
+import type { Duration } from '../time/duration.js';
+import type { Schedule } from '../time/schedule.js';
+import type { Window } from '../time/window.js';
+import type { JobContext, Logger, TelemetryHandlers } from './context.js';
+
+export type RuleState = 'active' | 'paused' | 'disabled';
+
+export interface RetrySpec {
+  attempts: number;
+  delayMs: number;
+  backoff: 'exponential' | 'linear' | 'fixed';
+  maxDelayMs: number;
+}
+
+export interface RateSpec {
+  perMinute: number;
+  burst: number;
+  /** The code has a `per` function. */
+  keyed?: true;
+}
+
+export interface ConcurrencySpec {
+  limit: number;
+  /** The code has a `per` function. */
+  keyed?: true;
+}
+
+export interface LimitSpecs {
+  rateLimit?: RateSpec;
+  concurrency?: ConcurrencySpec;
+}
+
+/** One job of a run. Steps are listed so that each comes after those that it depends on. */
+export interface StepSpec {
+  name: string;
+  action: string;
+  /** Positions of the steps that it directly follows. */
+  dependsOn: number[];
+  /** In force for this step: its own, else the rule's, else the app's. */
+  timeoutMs: number;
+  retry: RetrySpec;
+  /** The step has a `runIf` of its own in the code. */
+  runIf?: true;
+}
+
+export type TriggerSpec =
+  | { kind: 'event'; type: string }
+  | { kind: 'schedule'; schedule: Schedule }
+  | { kind: 'once'; at: number }
+  | { kind: 'manual' };
+
+/** A rule with every default filled in. Options that its trigger does not take keep their defaults. */
+export interface RuleSpec extends LimitSpecs {
+  id: string;
+  trigger: TriggerSpec;
+  steps: StepSpec[];
+  name?: string;
+  description?: string;
+  metadata?: Record<string, unknown>;
+  timezone: string;
+  /** The rule sets `timezone` itself, so an instant with no offset is read in it. */
+  ownTimezone?: true;
+  /** The rule's own, for a job that borrows its options. */
+  timeoutMs: number;
+  retry: RetrySpec;
+  expiresAfter?: Duration;
+  graceMs: number;
+  deadLetter: boolean;
+  priority: number;
+  state: RuleState;
+  /** `timezone` is set when the window names a fixed zone. */
+  window?: Window & { timezone?: string };
+  /** The options that are functions in the code, such as `when`, `at`, `key`, `runIf` and `window.timezone`. */
+  functions: string[];
+
+  offset?: Duration;
+  ifPast: 'run' | 'skip';
+  onRepeat: 'add' | 'replace' | 'ignore';
+  maxWait?: Duration;
+  /** Event types. */
+  cancelOn: string[];
+
+  /** Any JSON value. */
+  payload: unknown;
+  overlap: 'allow' | 'skip' | 'queue';
+  catchUp: 'latest' | 'all' | 'none';
+  /** How long after the rule is first seen its extra run is due. */
+  immediate?: Duration;
+  after: string[];
+}
+
+/** A user's function of the payload. What it returns is checked where it is used. */
+export type PayloadFunction = (payload: unknown) => unknown;
+export type Performer = (payload: unknown, job: JobContext) => unknown;
+
+export interface LimitKeys {
+  rateLimitPer?: PayloadFunction;
+  concurrencyPer?: PayloadFunction;
+}
+
+/** A rule from code: its spec, and the functions that cannot be stored. */
+export interface CodeRule extends LimitKeys {
+  spec: RuleSpec;
+  when?: PayloadFunction;
+  at?: PayloadFunction;
+  key?: PayloadFunction;
+  /** Each with the function that gives its key: its own, else the rule's. */
+  cancelOn: { type: string; key: PayloadFunction }[];
+  windowTimezone?: PayloadFunction;
+  /** Asked for every step. */
+  runIf?: Performer;
+  /** By step name; asked after the rule's. */
+  stepRunIf: ReadonlyMap<string, Performer>;
+  on: TelemetryHandlers;
+  logger?: Logger;
+}
+
+export interface ActionSettings extends LimitSpecs, LimitKeys {}
+
+/** Milliseconds, or null for ever. */
+export interface Retention {
+  events: number | null;
+  succeeded: number | null;
+  failed: number | null;
+}
+
+export interface Settings {
+  timezone: string;
+  retry: RetrySpec;
+  timeoutMs: number;
+  maxConcurrentJobs: number;
+  maxTimeoutMs: number;
+  retention: Retention;
+  maxHistory: number;
+  logger?: Logger;
+  on: TelemetryHandlers;
+}
+
+/** The part of Standard Schema that Ensue uses. */
+export interface PayloadSchema<Input = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => SchemaResult | Promise<SchemaResult>;
+    readonly types?: { readonly input: Input } | undefined;
+  };
+}
+
+interface SchemaResult {
+  readonly issues?:
+    | ReadonlyArray<{
+        readonly message: string;
+        readonly path?: ReadonlyArray<PropertyKey | { readonly key: PropertyKey }> | undefined;
+      }>
+    | undefined;
+}
+
+/** A checked set of rules. */
+export interface App {
+  /** By id, in the order of the code. */
+  rules: ReadonlyMap<string, CodeRule>;
+  /** Every action that a rule or the `actions` setting names. */
+  actions: ReadonlyMap<string, ActionSettings>;
+  /** By event type, from triggers and from `cancelOn`. */
+  schemas: ReadonlyMap<string, PayloadSchema>;
+  settings: Settings;
+}
+
+/** What `PATCH /v1/rules/{id}` has set. */
+export interface RuleOverrides {
+  state?: RuleState;
+  priority?: number;
+  rateLimit?: { perMinute: number; burst: number };
+  concurrency?: number;
+}
+
+/** A checked change of overrides: null removes one. */
+export type OverridesPatch = { [Name in keyof RuleOverrides]?: RuleOverrides[Name] | null };

@@ -1,0 +1,85 @@
+// Jobs and events as users see them, in the API and in telemetry. Times are ISO 8601 in UTC.
+
+export const JOB_STATUSES = ['pending', 'running', 'succeeded', 'dead', 'failed', 'cancelled', 'skipped'] as const;
+
+/** Where a job is in its life. */
+export type JobStatus = (typeof JOB_STATUSES)[number];
+
+/** Why a pending job has not started. */
+export type WaitingFor = 'time' | 'retry' | 'dependency' | 'rateLimit' | 'concurrency' | 'window' | 'pause' | 'worker';
+
+/** An error as it is kept. */
+export interface ErrorInfo {
+  name: string;
+  message: string;
+  stack?: string;
+}
+
+/** One finished attempt of a job. */
+export interface Attempt {
+  startedAt: string;
+  finishedAt: string;
+  error: ErrorInfo | null;
+}
+
+/** One action to perform, with its payload and its story so far. */
+export interface Job {
+  id: string;
+  ruleId: string | null;
+  eventId: string | null;
+  /** Shared by the jobs of one event or occurrence. */
+  runId: string;
+  action: string;
+  /** The step's name: by default the action. */
+  step: string;
+  payload: unknown;
+  status: JobStatus;
+  /** Null unless it is pending. */
+  waitingFor: WaitingFor | null;
+  priority: number;
+  /** When it is next due, or was last due. */
+  runAt: string;
+  /** The first due time. */
+  scheduledFor: string;
+  attempts: number;
+  maxAttempts: number;
+  dependsOn: string[];
+  lastError: ErrorInfo | null;
+  result: unknown;
+  /** Why it was skipped or cancelled, or why its result was dropped. */
+  reason: string | null;
+  history: Attempt[];
+  createdAt: string;
+  finishedAt: string | null;
+}
+
+/** What one rule made of an event. */
+export interface Outcome {
+  ruleId: string;
+  matched: boolean;
+  /** Why it did or did not make a job. */
+  reason: string;
+  runAt: string | null;
+  jobs: string[];
+}
+
+/** Something that happened, and what each rule made of it. */
+export interface EnsueEvent {
+  id: string;
+  type: string;
+  payload: unknown;
+  occurredAt: string;
+  createdAt: string;
+  idempotencyKey: string | null;
+  /** All the jobs that it calls for have been made. */
+  processed: boolean;
+  outcomes: Outcome[];
+}
+
+/** The answer to an emit. */
+export interface EmitResult {
+  id: string;
+  /** The idempotency key had been used: `id` and `jobs` are those of the first event. */
+  duplicate: boolean;
+  jobs: string[];
+}
