@@ -1,0 +1,82 @@
+import { build, formatMessages, type BuildFailure } from 'esbuild';
+import { existsSync } from 'node:fs';
+import { mkdtemp, realpath, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { findAppFiles, type AppFiles } from './app-files.js';
+import { installedPackages, LOCATION_NAMES, ownLocations } from './app-plugins.js';
+import { SetupError } from './setup-error.js';
+
+export interface LoadedApp {
+  /** The default export of the rules file, not yet checked. */
+  rules: unknown;
+  /** The default export of the performers file, not yet checked. */
+  performers: unknown;
+  /** Absolute paths of the source files that went in. */
+  files: string[];
+}
+
+type AppModules = Record<keyof AppFiles, { default?: unknown }>;
+
+const EXAMPLES = { rules: 'defineRules({ … })', performers: 'definePerformers(rules, { … })' };
+
+/** Writes one module that holds both files, so that they share what they import. Gives the files that it read. */
+async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
+  const folder = dirname(app.rules);
+  const exports = Object.entries(app).map(([name, path]) => `export * as ${name} from ${JSON.stringify(path)};`);
+  const makeRequire = `(await import('node:module')).createRequire(${JSON.stringify(app.rules)})`;
+  try {
+    const { metafile } = await build({
+      stdin: { contents: exports.join('\n'), resolveDir: folder },
+      absWorkingDir: folder,
+      outfile,
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      target: `node${process.versions.node}`,
+      banner: { js: `const require = ${makeRequire};` },
+      define: LOCATION_NAMES,
+      plugins: [installedPackages, ownLocations],
+      keepNames: true,
+      sourcemap: 'inline',
+      sourcesContent: false,
+      metafile: true,
+      logLevel: 'silent',
+    });
+    return Object.keys(metafile.inputs)
+      .map((input) => resolve(folder, input))
+      .filter((path) => !path.includes('node_modules') && existsSync(path));
+  } catch (error) {
+    const { errors } = error as Partial<BuildFailure>;
+    if (!errors) throw error;
+    const messages = await formatMessages(errors, { kind: 'error', color: false });
+    throw new SetupError(`The app in ${folder} does not compile.\n\n${messages.join('').trimEnd()}`);
+  }
+}
+
+function defaultExport(modules: AppModules, app: AppFiles, name: keyof AppFiles): unknown {
+  const value = modules[name].default;
+  if (value !== undefined) return value;
+  throw new SetupError(`${basename(app[name])} has no default export. Add "export default ${EXAMPLES[name]}".`);
+}
+
+/** Compiles and runs the app in a folder. Each call reads the app's own files anew. */
+export async function loadApp(folder: string): Promise<LoadedApp> {
+  const app = findAppFiles(folder);
+  // A new path each time, since Node never forgets a module.
+  const scratch = await mkdtemp(join(await realpath(tmpdir()), 'ensue-app-'));
+  try {
+    const outfile = join(scratch, 'app.mjs');
+    const files = await bundle(app, outfile);
+    process.setSourceMapsEnabled(true);
+    const modules = (await import(pathToFileURL(outfile).href)) as AppModules;
+    return {
+      rules: defaultExport(modules, app, 'rules'),
+      performers: defaultExport(modules, app, 'performers'),
+      files,
+    };
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
