@@ -1,0 +1,60 @@
+/**
+ * The rule language: what `rules.ts` and `performers.ts` import.
+ *
+ * @module ensue
+ */
+export { definePerformers, defineRules } from './rules/define.js';
+export { PermanentError, RetryAfterError, RuleError } from './rules/errors.js';
+export { defineEvent } from './rules/event.js';
+export {
+  cron,
+  every,
+  everyFriday,
+  everyMonday,
+  everySaturday,
+  everySunday,
+  everyThursday,
+  everyTuesday,
+  everyWednesday,
+  manual,
+  once,
+  onEvent,
+} from './rules/triggers.js';
+export { parallel, sequence, step } from './rules/workflow.js';
+export { describeSchedule } from './time/describe.js';
+export { days, hours, minutes, months, seconds, weeks } from './time/duration.js';
+export { nextRuns, previousRun } from './time/occurrences.js';
+export { isValidSchedule, parseSchedule } from './time/schedule.js';
+
+export type {
+  EmitOptions,
+  JobContext,
+  Logger,
+  TelemetryHandlers,
+  TelemetryName,
+  TelemetryNotice,
+} from './rules/context.js';
+export type { ActionsOf, EventsOf, Performers, RuleDefinition, RuleIdOf, Rules } from './rules/define.js';
+export type { EventDefinition, PayloadOf } from './rules/event.js';
+export type { RuleState } from './rules/model.js';
+export type {
+  ConcurrencyOptions,
+  EventRuleOptions,
+  IntervalOptions,
+  LimitOptions,
+  ManualOptions,
+  OnceOptions,
+  RateLimitOptions,
+  RecurringOptions,
+  RetryOptions,
+  RuleOptions,
+  StepOptions,
+  WindowOptions,
+} from './rules/options.js';
+export type { AppSettings, RetentionOptions } from './rules/settings.js';
+export type { RuleDeclaration, TypedRule } from './rules/triggers.js';
+export type { EmitResult, EnsueEvent, ErrorInfo, Job, JobStatus, Outcome, WaitingFor } from './rules/views.js';
+export type { Parallel, Perform, Sequence, Step } from './rules/workflow.js';
+export type { Duration, DurationInput } from './time/duration.js';
+export type { InstantInput } from './time/instant.js';
+export type { Schedule, ScheduleInput } from './time/schedule.js';

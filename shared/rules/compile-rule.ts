@@ -1,0 +1,156 @@
+import { quote } from '../text/quote.js';
+import { parseDuration } from '../time/duration.js';
+import { parseInstant } from '../time/instant.js';
+import { intervalSchedule, parseSchedule, weeklySchedule } from '../time/schedule.js';
+import { compileSteps } from './compile-steps.js';
+import type { EventDefinition } from './event.js';
+import type { CodeRule, PayloadFunction, RuleSpec, Settings, TriggerSpec } from './model.js';
+import type { Place } from './place.js';
+import { readEvent } from './read-events.js';
+import { checkSize } from './read-json.js';
+import { boundedTimeout, compileLimits, mergeRetry } from './read-policies.js';
+import { readRuleOptions, type CheckedOptions } from './read-rule-options.js';
+import { nameOf } from './readers.js';
+import type { RuleDeclaration } from './triggers.js';
+
+const DEFAULT_GRACE_MS = 300_000;
+/** A rule is one record, and DynamoDB's hold 400 KB. */
+const SPEC_BYTES = 320 * 1024;
+
+function checkId(id: unknown, place: Place): void {
+  nameOf('an id')(id, place);
+  if (id === '.' || id === '..') place.fail('an id cannot be "." or "..", which no URL can name.');
+}
+
+function compileTrigger({ trigger, argument }: RuleDeclaration, options: CheckedOptions, place: Place): TriggerSpec {
+  const { at } = options;
+  switch (trigger) {
+    case 'onEvent':
+      return { kind: 'event', type: readEvent(argument, place).type };
+    case 'every': {
+      const interval = place.parse(() => parseDuration(argument));
+      // First without `at`, so that the complaint names the right culprit.
+      place.parse(() => intervalSchedule(interval));
+      return { kind: 'schedule', schedule: place.option('at').parse(() => intervalSchedule(interval, at)) };
+    }
+    case 'weekly':
+      return { kind: 'schedule', schedule: place.option('at').parse(() => weeklySchedule(argument as number, at)) };
+    case 'cron':
+      return { kind: 'schedule', schedule: place.parse(() => parseSchedule(argument)) };
+    case 'once': {
+      const instant = place.inCode ? place : place.option('runAt');
+      return { kind: 'once', at: instant.parse(() => parseInstant(argument, options.timezone)) };
+    }
+    case 'manual':
+      return { kind: 'manual' };
+  }
+}
+
+/** Checks the options that work only together, and gives each cancelling event its key. */
+function compileKeyed(options: CheckedOptions, ownType: string, place: Place): CodeRule['cancelOn'] {
+  const { key, onRepeat = 'add', maxWait, cancelOn = [] } = options;
+  const needsKey = (name: string): never =>
+    place.option(name).fail('it needs a "key" on the rule, such as key: (p) => p.userId, to tell which jobs it means.');
+  if (onRepeat !== 'add' && !key) needsKey('onRepeat');
+  if (maxWait && onRepeat !== 'replace') {
+    place.option('maxWait').fail(`it needs a "key" and "onRepeat" set to "replace", but that is ${quote(onRepeat)}.`);
+  }
+  return cancelOn.map(({ event: { type }, key: ownKey }, index) => {
+    if (!key) return needsKey('cancelOn');
+    if (type === ownType) {
+      const mend = `To let a newer event take the place of a pending job, set "onRepeat" to "replace".`;
+      place.option('cancelOn').fail(`${quote(type)} is the rule's own event, and would cancel its own job. ${mend}`);
+    }
+    if (cancelOn.findIndex((other) => other.event.type === type) < index) {
+      place.option('cancelOn').fail(`it names ${quote(type)} twice.`);
+    }
+    return { type, key: ownKey ?? key };
+  });
+}
+
+function functionsOf({ when, at, key, runIf, window, rateLimit, concurrency }: CheckedOptions): string[] {
+  const nested = {
+    'window.timezone': window?.timezone,
+    'rateLimit.per': rateLimit?.per,
+    'concurrency.per': concurrency?.per,
+  };
+  return Object.entries({ when, at, key, runIf, ...nested })
+    .filter(([, value]) => typeof value === 'function')
+    .map(([name]) => name);
+}
+
+/** Leaves out what is undefined, so that a spec equals its stored copy. */
+function withoutAbsent<Value extends object>(value: Value): Value {
+  return Object.fromEntries(Object.entries(value).filter(([, inner]) => inner !== undefined)) as Value;
+}
+
+/** Checks one rule by itself and fills in its defaults. Also gives the events that it names. */
+export function compileRule(
+  id: string,
+  declaration: RuleDeclaration,
+  settings: Settings,
+  place: Place,
+): { rule: CodeRule; events: EventDefinition[] } {
+  checkId(id, place);
+  const options = readRuleOptions(declaration.trigger, declaration.options, place);
+  const trigger = compileTrigger(declaration, options, place);
+  const cancelOn = trigger.kind === 'event' ? compileKeyed(options, trigger.type, place) : [];
+  const { maxTimeoutMs } = settings;
+  const timeoutMs = boundedTimeout(options.timeout ?? settings.timeoutMs, maxTimeoutMs, place);
+  const retry = mergeRetry(settings.retry, options.retry);
+  const { steps, stepRunIf } = compileSteps(options.perform, { timeoutMs, retry, maxTimeoutMs }, place);
+  const { rateLimit, concurrency, ...limitKeys } = compileLimits(options);
+  const windowZone = options.window?.timezone;
+
+  const spec = withoutAbsent<RuleSpec>({
+    id,
+    trigger,
+    steps,
+    name: options.name,
+    description: options.description,
+    metadata: options.metadata,
+    timezone: options.timezone ?? settings.timezone,
+    ownTimezone: options.timezone === undefined ? undefined : true,
+    timeoutMs,
+    retry,
+    expiresAfter: options.expiresAfter,
+    graceMs: options.grace ?? DEFAULT_GRACE_MS,
+    deadLetter: options.deadLetter ?? true,
+    priority: options.priority ?? 0,
+    state: options.state ?? 'active',
+    rateLimit,
+    concurrency,
+    window: options.window && {
+      ...options.window.hours,
+      ...(typeof windowZone === 'string' && { timezone: windowZone }),
+    },
+    functions: functionsOf(options),
+    offset: options.offset,
+    ifPast: options.ifPast ?? (trigger.kind === 'once' ? 'skip' : 'run'),
+    onRepeat: options.onRepeat ?? 'add',
+    maxWait: options.maxWait,
+    cancelOn: cancelOn.map(({ type }) => type),
+    payload: options.payload === undefined ? {} : options.payload,
+    overlap: options.overlap ?? 'allow',
+    catchUp: options.catchUp ?? 'latest',
+    immediate: options.immediate,
+    after: [...new Set(options.after)],
+  });
+  checkSize(JSON.stringify(spec), SPEC_BYTES, place.part('all its options together'));
+
+  const rule = withoutAbsent<CodeRule>({
+    spec,
+    when: options.when,
+    at: trigger.kind === 'event' ? (options.at as PayloadFunction | undefined) : undefined,
+    key: options.key,
+    cancelOn,
+    windowTimezone: typeof windowZone === 'function' ? windowZone : undefined,
+    runIf: options.runIf,
+    stepRunIf,
+    ...limitKeys,
+    on: options.on ?? {},
+    logger: options.logger,
+  });
+  const own = trigger.kind === 'event' ? [readEvent(declaration.argument, place)] : [];
+  return { rule, events: [...own, ...(options.cancelOn ?? []).map(({ event }) => event)] };
+}

@@ -1,0 +1,90 @@
+import type { InstantInput } from '../time/instant.js';
+import type { ScheduleInput } from '../time/schedule.js';
+import { APP, appOf, performersOf } from './app.js';
+import { compileApp } from './compile-app.js';
+import type { JobContext } from './context.js';
+import type { EventDefinition, PayloadOf, UntypedPayload } from './event.js';
+import type { OnceOptions, RateLimitOptions, RecurringOptions, WindowOptions } from './options.js';
+import type { AppSettings } from './settings.js';
+import type { RuleDeclaration } from './triggers.js';
+
+/** A checked app, as `defineRules` returns it. With no type arguments it stands for any app. */
+export interface Rules<
+  Id extends string = string,
+  Events = Record<string, UntypedPayload>,
+  Actions = Record<string, UntypedPayload>,
+> {
+  /** Only for the compiler. */
+  readonly '~types': { id: Id; events: Events; actions: Actions };
+}
+
+/** The ids of an app's rules. */
+export type RuleIdOf<R extends Rules> = R['~types']['id'];
+
+/** An app's payload types by event type. */
+export type EventsOf<R extends Rules> = R['~types']['events'];
+
+/** An app's payload types by action: a union where several rules share one. */
+export type ActionsOf<R extends Rules> = R['~types']['actions'];
+
+/** One function for each action of an app. What it returns is the job's result; a throw fails the attempt. */
+export type Performers<R extends Rules = Rules> = {
+  [Action in keyof ActionsOf<R>]: (payload: ActionsOf<R>[Action], job: JobContext) => unknown;
+};
+
+type PlainData<Options> = Omit<Options, 'runIf' | 'on' | 'logger' | 'rateLimit' | 'concurrency' | 'window'> & {
+  rateLimit?: Omit<RateLimitOptions, 'per'>;
+  concurrency?: number | { limit: number };
+  window?: WindowOptions & { timezone?: string };
+};
+
+/** A rule made at run time: a `schedule` or a `runAt`, and any option that is plain data. */
+export type RuleDefinition<Action extends string = string> =
+  | (PlainData<RecurringOptions<Action>> & { schedule: ScheduleInput; runAt?: never })
+  | (PlainData<OnceOptions<Action>> & { runAt: InstantInput; schedule?: never });
+
+type TypesOf<Rule> = Rule extends { '~types'?: infer Types extends { action: string; event: unknown } } ? Types : never;
+
+type PayloadFor<Types, Action> = Types extends { action: infer Actions; payload: infer Payload }
+  ? Action extends Actions
+    ? Payload
+    : never
+  : never;
+
+type TypeOf<Event> = Event extends EventDefinition ? Event['type'] : Event & string;
+
+/** The definitions of exactly this type. `defineEvent<Payload>('type')` loses the literal, and so is not among them. */
+type DefinitionsOf<Events, Type> = string extends Type ? never : Extract<Events, { type: Type }>;
+
+/** A definition counts for more than a bare mention of the same type. */
+type EventPayload<Definitions> = [Definitions] extends [never] ? UntypedPayload : PayloadOf<Definitions>;
+
+type RulesOf<Id, Types extends { action: string; event: unknown }, Declared extends string> = Rules<
+  `${Id & (string | number)}`,
+  { [Event in Types['event'] as TypeOf<Event>]: EventPayload<DefinitionsOf<Types['event'], TypeOf<Event>>> },
+  {
+    [Action in Types['action'] | Declared]: Action extends Types['action'] ? PayloadFor<Types, Action> : UntypedPayload;
+  }
+>;
+
+/**
+ * Checks an app's rules and settings. A rule's key is its id. Make the result the default export of `rules.ts`.
+ *
+ * @throws RuleError, which names the rule, the option, the value and what is expected.
+ */
+export function defineRules<Declarations extends Record<string, RuleDeclaration>, Declared extends string = never>(
+  rules: Declarations,
+  settings?: AppSettings<Declared>,
+): RulesOf<keyof Declarations, TypesOf<Declarations[keyof Declarations]>, NoInfer<Declared>> {
+  return Object.freeze({ [APP]: compileApp(rules, settings) }) as never;
+}
+
+/**
+ * Types an app's performers by its rules. Make the result the default export of `performers.ts`.
+ *
+ * @throws RuleError if an action has no performer.
+ */
+export function definePerformers<R extends Rules>(rules: R, performers: Performers<NoInfer<R>>): Performers<R> {
+  performersOf(appOf(rules), performers);
+  return performers;
+}

@@ -1,0 +1,24 @@
+import { isPlainObject } from '../text/json.js';
+import type { EventDefinition } from './event.js';
+import type { PayloadFunction, PayloadSchema } from './model.js';
+import { nameOf, readFunction, readLater, readOptions, type Reader } from './readers.js';
+
+const readType = nameOf('an event type');
+
+export const readEvent: Reader<EventDefinition> = (value, place) => {
+  if (!isPlainObject(value)) return { type: readType(value, place) };
+  if (!('type' in value)) place.expected('an event type, or an event from defineEvent', value);
+  const { type, schema } = readOptions({ type: readLater, schema: readLater }, value, place);
+  const event = { type: readType(type, place) };
+  if (schema === undefined) return event;
+  if (typeof (schema as Partial<PayloadSchema> | null)?.['~standard']?.validate !== 'function') {
+    place.expected("the event's schema to be a Standard Schema, such as z.object({ … })", schema);
+  }
+  return { ...event, schema: schema as PayloadSchema };
+};
+
+export const readCancelOn: Reader<{ event: EventDefinition; key?: PayloadFunction }> = (value, place) => {
+  if (!isPlainObject(value) || ('type' in value && !('key' in value))) return { event: readEvent(value, place) };
+  const { event, key } = readOptions({ event: readLater, key: readFunction }, value, place);
+  return { event: readEvent(event, place.option('event')), key };
+};

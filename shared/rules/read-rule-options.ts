@@ -1,0 +1,144 @@
+// Which options each trigger takes, and how each is read.
+import { isPlainObject } from '../text/json.js';
+import { didYouMean } from '../text/suggest.js';
+import type { Duration } from '../time/duration.js';
+import { parseWindow, type Window } from '../time/window.js';
+import { LIMITS } from './limits.js';
+import type { PayloadFunction } from './model.js';
+import type { EventRuleOptions, RecurringOptions, RuleOptions } from './options.js';
+import type { Place } from './place.js';
+import { readCancelOn } from './read-events.js';
+import { jsonUpTo } from './read-json.js';
+import { LIMIT_OPTIONS, readHandlers, readLogger, readRetry, readTimeout } from './read-policies.js';
+import {
+  durationIn,
+  inMs,
+  listed,
+  nameOf,
+  oneOf,
+  oneOrMore,
+  readBoolean,
+  readDelay,
+  readFunction,
+  readLater,
+  readOptions,
+  readSpan,
+  readZone,
+  textUpTo,
+  wholeNumber,
+  type OptionsOf,
+  type Reader,
+  type Table,
+} from './readers.js';
+import type { TriggerName } from './triggers.js';
+
+const METADATA_BYTES = 32 * 1024;
+const DESCRIPTION_LENGTH = 2000;
+const HIGHEST_PRIORITY = 1_000_000;
+
+export const readState = oneOf('active', 'paused', 'disabled');
+export const readPriority = wholeNumber(-HIGHEST_PRIORITY, HIGHEST_PRIORITY);
+
+/** For a function whose answer is needed at once: a promise would pass for true, or for a key. */
+const readPlainFunction: Reader<PayloadFunction> = (value, place) => {
+  const given = readFunction(value, place);
+  if (given.constructor?.name !== 'AsyncFunction') return given;
+  return place.fail('expected a function that answers at once, but got an async one. Only "runIf" may be async.');
+};
+
+const readMetadata: Reader<Record<string, unknown>> = (value, place) =>
+  isPlainObject(value)
+    ? (jsonUpTo(METADATA_BYTES)(value, place) as Record<string, unknown>)
+    : place.expected('an object', value);
+
+const readWindowZone: Reader<string | PayloadFunction> = (value, place) =>
+  typeof value === 'function' ? readPlainFunction(value, place) : readZone(value, place);
+
+const readWindow: Reader<{ hours: Window; timezone?: string | PayloadFunction }> = (value, place) => {
+  const table = { days: readLater, from: readLater, to: readLater, timezone: readWindowZone };
+  const { timezone, ...hours } = readOptions(table, value, place);
+  return { hours: place.parse(() => parseWindow(hours)), timezone };
+};
+
+const readImmediate: Reader<Duration | undefined> = (value, place) =>
+  value === false ? undefined : readDelay(value === true ? '0s' : value, place);
+
+const COMMON = {
+  perform: readLater,
+  timezone: readZone,
+  retry: readRetry,
+  timeout: readTimeout,
+  expiresAfter: readSpan,
+  grace: inMs(readDelay),
+  deadLetter: readBoolean,
+  priority: readPriority,
+  ...LIMIT_OPTIONS,
+  runIf: readFunction,
+  window: readWindow,
+  state: readState,
+  name: textUpTo(LIMITS.nameLength),
+  description: textUpTo(DESCRIPTION_LENGTH),
+  metadata: readMetadata,
+  on: readHandlers,
+  logger: readLogger,
+} satisfies Record<keyof RuleOptions, unknown>;
+
+const ON_EVENT = {
+  ...COMMON,
+  when: readPlainFunction,
+  offset: durationIn(-LIMITS.delayMs, LIMITS.delayMs, 'of at most 10 years either way'),
+  at: readPlainFunction,
+  ifPast: oneOf('run', 'skip'),
+  key: readPlainFunction,
+  onRepeat: oneOf('add', 'replace', 'ignore'),
+  maxWait: readSpan,
+  cancelOn: oneOrMore(readCancelOn, LIMITS.steps),
+} satisfies Record<keyof EventRuleOptions, unknown>;
+
+const MANUAL = {
+  ...COMMON,
+  payload: jsonUpTo(LIMITS.payloadBytes),
+  overlap: oneOf('allow', 'skip', 'queue'),
+  after: oneOrMore(nameOf('a rule id'), LIMITS.steps),
+};
+
+const CRON = {
+  ...MANUAL,
+  catchUp: oneOf('latest', 'all', 'none'),
+  immediate: readImmediate,
+} satisfies Record<keyof RecurringOptions, unknown>;
+
+const TRIGGERS: Record<TriggerName, { label: string; table: Table }> = {
+  onEvent: { label: 'event', table: ON_EVENT },
+  every: { label: 'interval', table: { ...CRON, at: readLater } },
+  weekly: { label: 'weekday', table: { ...CRON, at: readLater } },
+  cron: { label: 'cron', table: CRON },
+  once: { label: 'once', table: { ...MANUAL, ifPast: ON_EVENT.ifPast } },
+  manual: { label: 'manual', table: MANUAL },
+};
+
+/** The options of any rule, each checked by itself. `at` is a function in an event rule, and else a time of day. */
+export type CheckedOptions = OptionsOf<Omit<typeof ON_EVENT, 'at'> & typeof CRON> & { at?: unknown };
+
+export function isTriggerName(value: unknown): value is TriggerName {
+  return typeof value === 'string' && Object.hasOwn(TRIGGERS, value);
+}
+
+function refuseMisplaced(name: string, trigger: TriggerName, place: Place): void {
+  const { label, table } = TRIGGERS[trigger];
+  if (Object.hasOwn(table, name)) return;
+  const takers = Object.values(TRIGGERS).filter((other) => Object.hasOwn(other.table, name));
+  if (takers.length === 0) return;
+  const kinds = listed(
+    takers.map((taker) => taker.label),
+    'and',
+  );
+  const hint = name.length > 2 ? didYouMean(name, Object.keys(table)) : '';
+  place.option(name).fail(`it is for ${kinds} rules, not for ${label} rules.${hint}`);
+}
+
+export function readRuleOptions(trigger: TriggerName, value: unknown, place: Place): CheckedOptions {
+  if (!isPlainObject(value)) return place.expected("options such as { perform: 'sendMail' }", value);
+  for (const name of Object.keys(value)) refuseMisplaced(name, trigger, place);
+  return readOptions(TRIGGERS[trigger].table, value, place) as CheckedOptions;
+}

@@ -1,0 +1,98 @@
+// A trigger only notes what it was given. `defineRules` checks it, where the rule's id is known.
+import type { DurationInput } from '../time/duration.js';
+import type { InstantInput } from '../time/instant.js';
+import type { ScheduleInput } from '../time/schedule.js';
+import type { EventRef, PayloadOf, UntypedPayload } from './event.js';
+import type { EventRuleOptions, IntervalOptions, ManualOptions, OnceOptions, RecurringOptions } from './options.js';
+
+export type TriggerName = 'onEvent' | 'every' | 'weekly' | 'cron' | 'once' | 'manual';
+
+/** A rule as a trigger such as `onEvent` or `cron` gives it, for `defineRules`. */
+export interface RuleDeclaration {
+  readonly trigger: TriggerName;
+  /** The trigger's own argument: an event, a duration, a weekday, a schedule or an instant. */
+  readonly argument?: unknown;
+  readonly options: unknown;
+}
+
+/** A declaration that carries the types of its actions, its payload and its events. */
+export interface TypedRule<Action extends string, Payload, Event = never> extends RuleDeclaration {
+  /** Only for the compiler. */
+  readonly '~types'?: { action: Action; payload: Payload; event: Event };
+}
+
+/** The payload of a timed rule that sets none. */
+type EmptyPayload = Record<string, unknown>;
+
+/** The compiler falls back to `EventRef` for the form of `cancelOn` that is not used. */
+type Inferred<Event> = EventRef extends Event ? never : Event;
+
+/** Fires for each event of a type. */
+export function onEvent<
+  Event extends EventRef,
+  Action extends string,
+  Cancel extends EventRef = never,
+  const Cancels extends readonly EventRef[] = [],
+>(
+  event: Event,
+  options: EventRuleOptions<Action, PayloadOf<Event>, Cancel, Cancels>,
+): TypedRule<Action, PayloadOf<Event>, Event | Inferred<Cancel> | Inferred<Cancels[number]>> {
+  return { trigger: 'onEvent', argument: event, options };
+}
+
+/**
+ * Fires on a grid counted from Monday 2024-01-01 at `at` in the rule's zone, so a deploy does not shift it.
+ * Hours are elapsed time; `cron` keeps wall times.
+ */
+export function every<Action extends string, Payload = EmptyPayload>(
+  interval: DurationInput,
+  options: IntervalOptions<Action, Payload>,
+): TypedRule<Action, Payload> {
+  return { trigger: 'every', argument: interval, options };
+}
+
+/** Fires on a schedule: a cron expression, a preset such as `'@daily'`, or AWS's `cron(…)` and `rate(…)`. */
+export function cron<Action extends string, Payload = EmptyPayload>(
+  schedule: ScheduleInput,
+  options: RecurringOptions<Action, Payload>,
+): TypedRule<Action, Payload> {
+  return { trigger: 'cron', argument: schedule, options };
+}
+
+/** Fires once ever. By default an instant that has been missed is skipped. */
+export function once<Action extends string, Payload = EmptyPayload>(
+  instant: InstantInput,
+  options: OnceOptions<Action, Payload>,
+): TypedRule<Action, Payload> {
+  return { trigger: 'once', argument: instant, options };
+}
+
+/** Fires only when it is triggered. */
+export function manual<Action extends string, Payload = UntypedPayload>(
+  options: ManualOptions<Action, Payload>,
+): TypedRule<Action, Payload> {
+  return { trigger: 'manual', options };
+}
+
+type WeeklyTrigger = <Action extends string, Payload = EmptyPayload>(
+  options: IntervalOptions<Action, Payload>,
+) => TypedRule<Action, Payload>;
+
+function weekly(weekday: number): WeeklyTrigger {
+  return (options) => ({ trigger: 'weekly', argument: weekday, options });
+}
+
+/** Fires each Monday at `at`. */
+export const everyMonday = weekly(1);
+/** Fires each Tuesday at `at`. */
+export const everyTuesday = weekly(2);
+/** Fires each Wednesday at `at`. */
+export const everyWednesday = weekly(3);
+/** Fires each Thursday at `at`. */
+export const everyThursday = weekly(4);
+/** Fires each Friday at `at`. */
+export const everyFriday = weekly(5);
+/** Fires each Saturday at `at`. */
+export const everySaturday = weekly(6);
+/** Fires each Sunday at `at`. */
+export const everySunday = weekly(7);
