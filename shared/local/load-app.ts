@@ -19,13 +19,13 @@ export interface LoadedApp {
 
 type AppModules = Record<keyof AppFiles, { default?: unknown }>;
 
+const IMPORT_REQUIRE = "import { createRequire as __ensueRequire } from 'node:module';";
 const EXAMPLES = { rules: 'defineRules({ … })', performers: 'definePerformers(rules, { … })' };
 
 /** Writes one module that holds both files, so that they share what they import. Gives the files that it read. */
 async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
   const folder = dirname(app.rules);
   const exports = Object.entries(app).map(([name, path]) => `export * as ${name} from ${JSON.stringify(path)};`);
-  const makeRequire = `(await import('node:module')).createRequire(${JSON.stringify(app.rules)})`;
   try {
     const { metafile } = await build({
       stdin: { contents: exports.join('\n'), resolveDir: folder },
@@ -35,7 +35,7 @@ async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
       platform: 'node',
       format: 'esm',
       target: `node${process.versions.node}`,
-      banner: { js: `const require = ${makeRequire};` },
+      banner: { js: `${IMPORT_REQUIRE} const require = __ensueRequire(${JSON.stringify(app.rules)});` },
       define: LOCATION_NAMES,
       plugins: [installedPackages, ownLocations],
       keepNames: true,

@@ -1,0 +1,32 @@
+import type { StoredItem } from '../engine/ports.js';
+import type { SizedItem } from './item-table.js';
+
+/** In characters of stored text. Parsed items take a few times as many bytes. */
+const GENERATION_SIZE = 4_000_000;
+const ITEM_OVERHEAD = 300;
+
+/** Committed items that were lately read or written. When the young generation is full, the old one is dropped whole. */
+export class ItemCache {
+  private young = new Map<string, SizedItem>();
+  private old = new Map<string, SizedItem>();
+  private youngSize = 0;
+
+  get(key: string): StoredItem | undefined {
+    return (this.young.get(key) ?? this.old.get(key))?.item;
+  }
+
+  set(key: string, entry: SizedItem): void {
+    const replaced = this.young.get(key);
+    this.young.set(key, entry);
+    this.youngSize += entry.size - (replaced ? replaced.size : -ITEM_OVERHEAD);
+    if (this.youngSize < GENERATION_SIZE) return;
+    this.old = this.young;
+    this.young = new Map();
+    this.youngSize = 0;
+  }
+
+  delete(key: string): void {
+    this.young.delete(key);
+    this.old.delete(key);
+  }
+}

@@ -1,0 +1,144 @@
+// Writes wait here until the end of the tick, and then share one commit. Only an item's last version is written.
+import { clearImmediate, clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { EnsueError } from '../api/problem.js';
+import type { Item } from '../engine/ports.js';
+import type { Logger } from '../rules/context.js';
+import { messageOf } from '../text/quote.js';
+import type { Connection } from './data-folder.js';
+import type { ItemCache } from './item-cache.js';
+import type { ItemTable } from './item-table.js';
+
+const RETRY_MS = 500;
+
+export interface Change {
+  key: string;
+  pk: string;
+  /** Undefined for a deletion. */
+  item: Item | undefined;
+  /** Whether the table is thought to have a row for it. */
+  inTable: boolean;
+  /** Of its data as text, once it is staged. */
+  size: number;
+}
+
+interface Waiters {
+  promise: Promise<void>;
+  resolve(): void;
+  reject(error: Error): void;
+}
+
+function newWaiters(): Waiters {
+  const waiters = {} as Waiters;
+  waiters.promise = new Promise((resolve, reject) => Object.assign(waiters, { resolve, reject }));
+  return waiters;
+}
+
+/** A transaction is open from one commit to the next, which spares every read the cost of taking file locks. */
+export class WriteBuffer {
+  /** All that is not yet committed, by joined key. */
+  readonly changes = new Map<string, Change>();
+  /** Set from a failed commit until one succeeds. */
+  failure: EnsueError | undefined;
+  private readonly unstaged = new Set<Change>();
+  private waiters: Waiters | undefined;
+  private nextCommit: NodeJS.Immediate | undefined;
+  private nextRetry: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly table: ItemTable,
+    private readonly cache: ItemCache,
+    private readonly logger: Logger,
+  ) {
+    connection.exec('BEGIN');
+  }
+
+  add(key: string, pk: string, item: Item | undefined, existed: boolean): void {
+    let change = this.changes.get(key);
+    if (change) change.item = item;
+    else this.changes.set(key, (change = { key, pk, item, inTable: existed, size: 0 }));
+    this.unstaged.add(change);
+    this.nextCommit ??= setImmediate(() => this.commit());
+  }
+
+  durable(): Promise<void> {
+    if (this.failure) return Promise.reject(this.failure);
+    return this.changes.size === 0 ? Promise.resolve() : (this.waiters ??= newWaiters()).promise;
+  }
+
+  /** Puts the changes into the open transaction, where SQL sees them. While commits fail, SQL lags behind. */
+  stage(): void {
+    if (this.failure) return;
+    try {
+      this.writeUnstaged();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Makes a last try, and leaves no transaction open. */
+  close(): void {
+    this.commit();
+    clearTimeout(this.nextRetry);
+    this.connection.exec('ROLLBACK');
+  }
+
+  private writeUnstaged(): void {
+    for (const change of this.unstaged) {
+      if (change.item) change.size = this.table.write(change.key, change.item, change.inTable);
+      else this.table.remove(change.key);
+      change.inTable = change.item !== undefined;
+    }
+    this.unstaged.clear();
+  }
+
+  private commit(): void {
+    this.cancelCommit();
+    try {
+      this.writeUnstaged();
+      this.connection.exec('COMMIT; BEGIN');
+    } catch (error) {
+      return this.fail(error);
+    }
+    for (const { key, item, size } of this.changes.values()) {
+      if (item) this.cache.set(key, { item, size });
+      else this.cache.delete(key);
+    }
+    this.changes.clear();
+    this.waiters?.resolve();
+    this.waiters = undefined;
+    if (!this.failure) return;
+    this.failure = undefined;
+    this.logger.info('The store can write again.');
+  }
+
+  /** The changes are kept: callers were told that they applied, and have built on them. */
+  private fail(cause: unknown): void {
+    this.cancelCommit();
+    this.nextRetry = setTimeout(() => this.commit(), RETRY_MS);
+    this.startOver();
+    for (const change of this.changes.values()) this.unstaged.add(change);
+    if (this.failure) return;
+    const detail = `The store cannot write (${messageOf(cause)}). Check the data folder's disk: Ensue keeps trying.`;
+    this.failure = new EnsueError(503, detail, { cause });
+    this.waiters?.reject(this.failure);
+    this.waiters = undefined;
+    this.logger.error(detail);
+  }
+
+  private startOver(): void {
+    if (this.connection.inTransaction) this.connection.exec('ROLLBACK');
+    try {
+      this.connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // It would have given the log's space back.
+    }
+    this.connection.exec('BEGIN');
+  }
+
+  private cancelCommit(): void {
+    clearImmediate(this.nextCommit);
+    clearTimeout(this.nextRetry);
+    this.nextCommit = this.nextRetry = undefined;
+  }
+}
