@@ -78,6 +78,7 @@ export class IndexTimers implements Timers {
   /** Wakes all that is due by that time and nothing later. Resolves when none of it is left, or at `stop`. */
   runUntil(at: number): Promise<void> {
     this.horizon = at;
+    this.clearSleep();
     this.lookSoon();
     return this.stopped ? Promise.resolve() : new Promise((resolve) => this.quietWaiters.push(resolve));
   }
@@ -125,7 +126,7 @@ export class IndexTimers implements Timers {
     this.nextLook = undefined;
     const now = Math.min(this.options.clock.now(), this.horizon);
     if (now === -Infinity) return;
-    // What was due by the later time, and went unwoken, has to be found anew.
+    // The clock has stepped back, which would lengthen every rest by as much.
     if (now < this.lastLook) for (const pool of this.pools) pool.expect(now);
     this.lastLook = now;
     const next = this.fillPools(now);

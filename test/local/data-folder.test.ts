@@ -1,0 +1,67 @@
+import Database from 'libsql';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { FORMAT } from '../../shared/engine/ports.js';
+import { openDataFolder } from '../../shared/local/data-folder.js';
+import { scratchFolder } from './scratch.js';
+
+const contents = (folder: string, names = readdirSync(folder)) =>
+  names.map((name) => [name, readFileSync(join(folder, name), 'base64')]);
+
+describe('a data folder', () => {
+  it('is made when it is missing, and holds one file and the lock after a close', () => {
+    const folder = join(scratchFolder(), 'a #?%', 'b');
+    openDataFolder(folder).close();
+    openDataFolder(folder).close();
+    expect(readdirSync(folder)).toEqual(['ensue.db', 'ensue.lock']);
+  });
+
+  it('is written through a log that is synced at each commit, also when opened again', () => {
+    const folder = scratchFolder();
+    for (let round = 0; round < 3; round++) {
+      const { connection, close } = openDataFolder(folder);
+      const pragma = (name: string) => connection.prepare(`PRAGMA ${name}`).raw().get([]);
+      expect([pragma('journal_mode'), pragma('synchronous')]).toEqual([['wal'], [2]]);
+      close();
+    }
+  });
+
+  it('is refused to a second engine until the first has closed', () => {
+    const folder = scratchFolder();
+    const first = openDataFolder(folder);
+    expect(() => openDataFolder(folder)).toThrow('is in use by another Ensue engine');
+    expect(() => openDataFolder(folder)).toThrow('is in use by another Ensue engine');
+    first.close();
+    openDataFolder(folder).close();
+  });
+
+  it.each(['DELETE', 'WAL'])('of a newer format is refused and left untouched (journal: %s)', (journal) => {
+    const folder = scratchFolder();
+    openDataFolder(folder).close();
+    const newer = new Database(join(folder, 'ensue.db'));
+    newer.exec(`PRAGMA journal_mode = ${journal}; PRAGMA user_version = ${FORMAT + 1}`);
+    newer.close();
+    const before = contents(folder);
+    expect(() => openDataFolder(folder)).toThrow(`has format ${FORMAT + 1}`);
+    expect(contents(folder)).toEqual(before);
+  });
+
+  it('is refused when a crash left the newer format in the log alone', () => {
+    const [running, crashed] = [scratchFolder(), scratchFolder()];
+    const file = openDataFolder(running);
+    file.connection.exec(`PRAGMA user_version = ${FORMAT + 1}`);
+    const names = ['ensue.db', 'ensue.db-wal'];
+    for (const name of names) copyFileSync(join(running, name), join(crashed, name));
+    file.close();
+    const before = contents(crashed, names);
+    expect(() => openDataFolder(crashed)).toThrow('Upgrade Ensue');
+    expect(contents(crashed, names)).toEqual(before);
+  });
+
+  it('says what is wrong with a path or a file that cannot be used', () => {
+    const folder = scratchFolder({ 'ensue.db': 'not a database'.repeat(99) });
+    expect(() => openDataFolder(folder)).toThrow(/Cannot open the data folder .*not a database/);
+    expect(() => openDataFolder(join(folder, 'ensue.db'))).toThrow(/Cannot open the data folder .*EEXIST/);
+  });
+});
