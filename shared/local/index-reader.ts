@@ -15,7 +15,8 @@ type Statement = ReturnType<Connection['prepare']>;
 /** Sorts after every key. */
 const LAST_KEY = '\x7f';
 
-const compare = (x: Position | Row, y: Position | Row): number => x[0] - y[0] || Number(x[1] > y[1]) - Number(x[1] < y[1]);
+const compare = (x: Position | Row, y: Position | Row): number =>
+  x[0] - y[0] || Number(x[1] > y[1]) - Number(x[1] < y[1]);
 
 function storedGroups({ index, group }: IndexRange): string[] {
   return index === 'a' && group === DUE_GROUPS.timed ? [group, RANKED_GROUP] : [group];

@@ -46,7 +46,10 @@ export class IndexTimers implements Timers {
           clock,
           waking: this.waking,
           wake,
-          onFailure: (key, error) => logger.error('A wake-up failed, and will be repeated.', { ...key, error: messageOf(error) }),
+          onFailure: (key, error) => {
+            if (this.stopped) return;
+            logger.error('A wake-up failed, and will be repeated.', { ...key, error: messageOf(error) });
+          },
           onFreeSlot: ({ place }) => {
             this.expect(place);
             this.lookSoon();
@@ -143,7 +146,8 @@ export class IndexTimers implements Timers {
       return Math.min(...this.pools.map((pool) => (pool.hasRoom ? pool.earliest : Infinity)));
     } catch (error) {
       // A store that cannot write has said so itself.
-      if (!(error instanceof EnsueError)) this.options.logger.error('Cannot read what is due.', { error: messageOf(error) });
+      if (!(error instanceof EnsueError))
+        this.options.logger.error('Cannot read what is due.', { error: messageOf(error) });
       return Infinity;
     }
   }

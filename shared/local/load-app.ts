@@ -40,7 +40,6 @@ async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
       plugins: [installedPackages, ownLocations],
       keepNames: true,
       sourcemap: 'inline',
-      sourcesContent: false,
       metafile: true,
       logLevel: 'silent',
     });

@@ -1,4 +1,5 @@
 // The store of the embedded engine. One process owns the file, so what it holds in memory is never stale.
+import { setImmediate as nextTick } from 'node:timers/promises';
 import { EnsueError } from '../api/problem.js';
 import type { IndexEntry, IndexQuery, IndexRange, Item, Key, RowQuery, Store, StoredItem } from '../engine/ports.js';
 import type { Logger } from '../rules/context.js';
@@ -78,6 +79,8 @@ export class SqliteStore implements Store {
   }
 
   async entries(query: IndexQuery): Promise<IndexEntry[]> {
+    // Every other call answers at once, so a long walk over an index would otherwise hold up requests and jobs.
+    await nextTick();
     this.buffer.stage();
     return this.read(() => this.indexes.entries(query));
   }

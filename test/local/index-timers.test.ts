@@ -46,14 +46,18 @@ describe('the timers over the due index', () => {
 
   it('wake due jobs by falling priority, then by time', async () => {
     const job = fc.record({ priority: fc.integer({ min: -3, max: 3 }), at: fc.integer({ min: 1, max: 30 }) });
-    const property = fc.asyncProperty(fc.array(job, { maxLength: 120, size: 'max' }), fc.integer({ min: 1, max: 12 }), async (jobs, slots) => {
-      const { place, runAt, woken } = setUp(undefined, slots);
-      const named = jobs.map((one, n) => ({ ...one, sk: `j${1000 + n}` }));
-      for (const { sk, at, priority } of named) await place(sk, at, { priority });
-      await runAt(20);
-      const expected = named.filter(({ at }) => at <= 20).sort((x, y) => y.priority - x.priority || x.at - y.at);
-      expect(woken).toEqual(expected.map(({ sk }) => sk));
-    });
+    const property = fc.asyncProperty(
+      fc.array(job, { maxLength: 120, size: 'max' }),
+      fc.integer({ min: 1, max: 12 }),
+      async (jobs, slots) => {
+        const { place, runAt, woken } = setUp(undefined, slots);
+        const named = jobs.map((one, n) => ({ ...one, sk: `j${1000 + n}` }));
+        for (const { sk, at, priority } of named) await place(sk, at, { priority });
+        await runAt(20);
+        const expected = named.filter(({ at }) => at <= 20).sort((x, y) => y.priority - x.priority || x.at - y.at);
+        expect(woken).toEqual(expected.map(({ sk }) => sk));
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: 40 });
   });
 
@@ -66,7 +70,10 @@ describe('the timers over the due index', () => {
 
   it('keep jobs to their slots, and let debts and leases pass them', async () => {
     const [release, passed] = [signal(), signal()];
-    const { place, runAt, woken, timers } = setUp((sk) => (sk.startsWith('j') ? release : sk === 'lease' && passed.fire()), 3);
+    const { place, runAt, woken, timers } = setUp(
+      (sk) => (sk.startsWith('j') ? release : sk === 'lease' && passed.fire()),
+      3,
+    );
     for (let n = 0; n < 9; n++) await place(`j${n}`, n);
     const quiet = runAt(99);
     await new Promise(setImmediate);

@@ -1,0 +1,15 @@
+import { isPlainObject } from '../text/json.js';
+import { quote } from '../text/quote.js';
+import { didYouMean } from '../text/suggest.js';
+import { SetupError } from './setup-error.js';
+
+/** A misspelt option would otherwise be ignored, and its default used. */
+export function checkOptionNames(caller: string, options: unknown, names: string[]): void {
+  if (!isPlainObject(options)) {
+    throw new SetupError(`${caller}: expected options such as { ${names.join(', ')} }, not ${quote(options)}.`);
+  }
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown === undefined) return;
+  const mend = didYouMean(unknown, names) || ` It takes ${names.join(', ')}.`;
+  throw new SetupError(`${caller}: unknown option ${quote(unknown)}.${mend}`);
+}
