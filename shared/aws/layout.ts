@@ -1,0 +1,48 @@
+// What the constructs and the functions must agree on. It imports no SDK, since the constructs load it.
+
+/** The table's attributes. Names are billed with every write, so each is one letter. */
+export const ATTRIBUTES = {
+  pk: 'p',
+  sk: 's',
+  etag: 'e',
+  data: 'd',
+  format: 'v',
+  /** Epoch seconds, rounded up. */
+  ttl: 't',
+  /** The milliseconds that rounding added to `ttl`. */
+  ttlRounding: 'r',
+  summary: 'u',
+} as const;
+
+/** The key attributes of each index, by its name in the ports. DynamoDB wants three characters in a name. */
+export const INDEXES = {
+  a: { name: 'index-a', partition: 'a', sort: 'x' },
+  b: { name: 'index-b', partition: 'b', sort: 'y' },
+} as const;
+
+export type IndexKey = keyof typeof INDEXES;
+
+export const LANES = ['high', 'normal', 'low'] as const;
+export type Lane = (typeof LANES)[number];
+
+export const KEY_SCOPES = ['admin', 'read', 'emit'] as const;
+export type KeyScope = (typeof KEY_SCOPES)[number];
+
+/** The functions' environment variables. */
+export const VARIABLES = {
+  table: 'ENSUE_TABLE',
+  scheduleGroup: 'ENSUE_SCHEDULE_GROUP',
+  scheduleRole: 'ENSUE_SCHEDULE_ROLE',
+  sources: 'ENSUE_SOURCES',
+  laneUrl: (lane: Lane) => `ENSUE_${lane.toUpperCase()}_URL`,
+  laneArn: (lane: Lane) => `ENSUE_${lane.toUpperCase()}_ARN`,
+  keySecret: (scope: KeyScope) => `ENSUE_${scope.toUpperCase()}_SECRET`,
+} as const;
+
+/** What the sweeper publishes, with the dimensions `service` and `table`. */
+export const METRICS = {
+  namespace: 'Ensue',
+  service: 'ensue',
+  deadLetters: 'DeadLetters',
+  heartbeat: 'Heartbeat',
+} as const;
