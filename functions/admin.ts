@@ -1,0 +1,16 @@
+import { openAdmin } from '../shared/engine/admin.js';
+import { openIngest } from '../shared/engine/ingest.js';
+import { type ApiOptions, createApi } from '../shared/http/api.js';
+import { engineOptions } from './runtime/engine-options.js';
+import { behindGateway, type HttpHandler, serveOptions } from './runtime/http.js';
+import { openKeys } from './runtime/keys.js';
+import { wrap } from './runtime/wrap.js';
+
+/** Serves the rest of the API, and the dashboard. */
+export function createHandler({ rules, dashboard }: { rules: unknown } & Pick<ApiOptions, 'dashboard'>): HttpHandler {
+  const options = engineOptions(rules);
+  const ingest = openIngest(options);
+  const admin = openAdmin(options);
+  const keys = openKeys();
+  return wrap([ingest, admin, keys], behindGateway(createApi({ ingest, admin, dashboard, ...serveOptions(keys) })));
+}

@@ -1,0 +1,35 @@
+import { Logger as PowertoolsLogger } from '@aws-lambda-powertools/logger';
+import { METRICS } from '../../shared/aws/layout.js';
+import type { Logger } from '../../shared/rules/context.js';
+import { messageOf } from '../../shared/text/quote.js';
+
+/** It reads `LOG_LEVEL` itself. */
+const lines = new PowertoolsLogger({ serviceName: METRICS.service });
+
+// A process serves one invocation at a time.
+let requestId: string | undefined;
+
+export const currentRequestId = (): string | undefined => requestId;
+
+export function setRequestId(id: string): void {
+  requestId = id;
+}
+
+const writer =
+  (level: keyof Logger): Logger[keyof Logger] =>
+  (message, fields) =>
+    lines[level](message, { requestId, ...fields });
+
+export const logger: Logger = {
+  debug: writer('debug'),
+  info: writer('info'),
+  warn: writer('warn'),
+  error: writer('error'),
+};
+
+/** With the cause, which is where AWS's own words are. */
+export function logFailure(message: string, error: unknown, fields?: Record<string, unknown>): void {
+  const { name, stack, cause } = error instanceof Error ? error : new Error();
+  const details = { name, message: messageOf(error), stack, cause: cause === undefined ? undefined : messageOf(cause) };
+  logger.error(message, { ...fields, error: details });
+}

@@ -1,0 +1,28 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { SchedulerClient } from '@aws-sdk/client-scheduler';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { CLIENT_SETTINGS } from '../../shared/aws/client-settings.js';
+import { DynamoStore } from '../../shared/aws/dynamo-store.js';
+import { type Lane, VARIABLES } from '../../shared/aws/layout.js';
+import { QueueTimers } from '../../shared/aws/queue-timers.js';
+import { type Ports, systemClock } from '../../shared/engine/ports.js';
+import { required } from './environment.js';
+
+function queueOf(lane: Lane): { url: string; arn: string } {
+  return { url: required(VARIABLES.laneUrl(lane)), arn: required(VARIABLES.laneArn(lane)) };
+}
+
+export function openPorts(): Ports {
+  return {
+    clock: systemClock,
+    store: new DynamoStore(new DynamoDBClient(CLIENT_SETTINGS), required(VARIABLES.table)),
+    timers: new QueueTimers({
+      clock: systemClock,
+      sqs: new SQSClient(CLIENT_SETTINGS),
+      scheduler: new SchedulerClient(CLIENT_SETTINGS),
+      lanes: { high: queueOf('high'), normal: queueOf('normal'), low: queueOf('low') },
+      scheduleGroup: required(VARIABLES.scheduleGroup),
+      scheduleRole: required(VARIABLES.scheduleRole),
+    }),
+  };
+}

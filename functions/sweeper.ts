@@ -1,0 +1,28 @@
+import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
+import { METRICS, VARIABLES } from '../shared/aws/layout.js';
+import { openUpkeep } from '../shared/engine/upkeep.js';
+import { engineOptions } from './runtime/engine-options.js';
+import { required } from './runtime/environment.js';
+import { logger } from './runtime/log.js';
+import { type Handler, wrap } from './runtime/wrap.js';
+
+/** For the page that is under way when the budget ends. */
+const RESERVE_MS = 15_000;
+
+/** Runs once a minute. */
+export function createHandler({ rules }: { rules: unknown }): Handler<unknown> {
+  const upkeep = openUpkeep(engineOptions(rules));
+  const metrics = new Metrics({
+    namespace: METRICS.namespace,
+    serviceName: METRICS.service,
+    defaultDimensions: { table: required(VARIABLES.table) },
+  });
+  return wrap([upkeep], async (_, context) => {
+    const budgetMs = context.getRemainingTimeInMillis() - RESERVE_MS;
+    const report = await upkeep.sweep({ repair: true, expire: false, budgetMs });
+    if (report.repaired > 0 || report.failed > 0) logger.warn('The sweeper found overdue records', { ...report });
+    metrics.addMetric(METRICS.deadLetters, MetricUnit.Count, report.deadLetters);
+    metrics.addMetric(METRICS.heartbeat, MetricUnit.Count, 1);
+    metrics.publishStoredMetrics();
+  });
+}
