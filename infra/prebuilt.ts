@@ -1,0 +1,13 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageRoot } from '../shared/local/package-root.js';
+import { SetupError } from '../shared/local/setup-error.js';
+
+/** The path of a file that the package's build made. */
+export function prebuilt(file: string): string {
+  const root = packageRoot();
+  if (!root) throw new SetupError('ensue/cdk needs the files of its package. Do not bundle it: mark "ensue" external.');
+  const path = join(root, 'dist', file);
+  if (!existsSync(path)) throw new SetupError(`${path} is missing. Run "npm run build" in ${root}.`);
+  return path;
+}
