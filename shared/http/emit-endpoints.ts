@@ -1,0 +1,47 @@
+import type { Ingest } from '../engine/facets.js';
+import { isPlainObject } from '../text/json.js';
+import { type Endpoint, jsonResponse } from './endpoint.js';
+import { readBatch, readEvent } from './event-body.js';
+import { queryOf, refuseUnknown } from './names.js';
+
+type EmitEndpoint = Endpoint<{ ingest: Ingest }>;
+
+const EVENT_FIELDS = ['type', 'payload', 'occurredAt', 'idempotencyKey'];
+
+function refuseQuery(request: Request): void {
+  refuseUnknown('query parameter', Object.keys(queryOf(request)), [], EVENT_FIELDS);
+}
+
+export function idempotencyKeyOf(request: Request): string | undefined {
+  return request.headers.get('idempotency-key') ?? undefined;
+}
+
+/** A key for a whole batch gives one to each event that has none, by its position. A CloudEvent has its own. */
+function withKeys(events: unknown[], batchKey: string | undefined): unknown[] {
+  if (!batchKey) return events;
+  return events.map((event, index) =>
+    isPlainObject(event) && !('specversion' in event)
+      ? { ...event, idempotencyKey: event.idempotencyKey ?? `${batchKey}:${index}` }
+      : event,
+  );
+}
+
+export const emitOne: EmitEndpoint = {
+  method: 'POST',
+  path: '/v1/events',
+  scope: 'emit',
+  async respond({ request }, { ingest }) {
+    refuseQuery(request);
+    return jsonResponse(await ingest.emit(await readEvent(request), idempotencyKeyOf(request)), 202);
+  },
+};
+
+export const emitBatch: EmitEndpoint = {
+  method: 'POST',
+  path: '/v1/events/batch',
+  scope: 'emit',
+  async respond({ request }, { ingest }) {
+    refuseQuery(request);
+    return jsonResponse(await ingest.emitBatch(withKeys(await readBatch(request), idempotencyKeyOf(request))));
+  },
+};

@@ -1,0 +1,17 @@
+import type { Route } from '../route.js';
+import { deadLetterRoutes } from './dead-letters.js';
+import { eventRoutes } from './events.js';
+import { jobRoutes } from './jobs.js';
+import { operationRoutes } from './operations.js';
+import { ruleRoutes } from './rules.js';
+import { scheduleRoutes } from './schedules.js';
+
+/** Serving, access and the OpenAPI document all come from this table. */
+export const ROUTES: Route[] = [
+  ...eventRoutes,
+  ...jobRoutes,
+  ...deadLetterRoutes,
+  ...ruleRoutes,
+  ...scheduleRoutes,
+  ...operationRoutes,
+];
