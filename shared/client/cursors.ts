@@ -1,0 +1,63 @@
+// Work and lists that take more than one request.
+import type { BulkAnswer, BulkResult, CleanupResult, Page, PageQuery } from '../api/types.js';
+import { LIMITS } from '../rules/limits.js';
+import type { BulkOptions } from './types.js';
+
+type Step<Answer> = (request: object) => Promise<Answer>;
+
+async function* follow<Answer extends { cursor: string | null }>(
+  step: Step<Answer>,
+  request: object,
+): AsyncGenerator<Answer> {
+  let answer = await step(request);
+  yield answer;
+  while (answer.cursor) yield (answer = await step({ ...request, cursor: answer.cursor }));
+}
+
+export function iterate<Query extends PageQuery, Item>(
+  list: (query?: Query) => Promise<Page<Item>>,
+): (query?: Query) => AsyncGenerator<Item> {
+  return async function* (query) {
+    for await (const page of follow((request) => list(request as Query), query ?? {})) yield* page.items;
+  };
+}
+
+/** One request for each thousand ids. */
+function split(request: { ids?: readonly string[] }): object[] {
+  const ids = request?.ids;
+  if (!Array.isArray(ids) || ids.length === 0) return [request];
+  return Array.from({ length: Math.ceil(ids.length / LIMITS.page) }, (_, part) => ({
+    ...request,
+    ids: ids.slice(part * LIMITS.page, (part + 1) * LIMITS.page),
+  }));
+}
+
+export async function finishBulk(
+  step: Step<BulkAnswer>,
+  request: object,
+  { onProgress }: BulkOptions = {},
+): Promise<BulkAnswer> {
+  const results: BulkResult[] = [];
+  for (const part of split(Array.isArray(request) ? { ids: request } : request)) {
+    for await (const answer of follow(step, part)) {
+      results.push(...answer.results);
+      onProgress?.(results.length);
+    }
+  }
+  return { results, cursor: null };
+}
+
+export async function finishCleanup(
+  step: Step<CleanupResult>,
+  request: object,
+  { onProgress }: BulkOptions = {},
+): Promise<CleanupResult> {
+  const total = { events: 0, succeeded: 0, failed: 0, cursor: null };
+  for await (const answer of follow(step, request)) {
+    total.events += answer.events;
+    total.succeeded += answer.succeeded;
+    total.failed += answer.failed;
+    onProgress?.(total.events + total.succeeded + total.failed);
+  }
+  return total;
+}
