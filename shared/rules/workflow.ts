@@ -1,6 +1,9 @@
 // The helpers give plain data, so that the same value can be sent to `PUT /v1/rules/{id}`.
+import { isPlainObject } from '../text/json.js';
+import { quote } from '../text/quote.js';
 import type { UntypedPayload } from './event.js';
 import type { StepOptions } from './options.js';
+import { Place } from './place.js';
 
 /** One action with options of its own. */
 export interface Step<Action extends string = string, Payload = UntypedPayload> extends StepOptions<Payload> {
@@ -26,9 +29,11 @@ export function step<Action extends string, Payload = UntypedPayload>(
   action: Action,
   options: StepOptions<Payload> = {},
 ): Step<Action, Payload> {
-  // What is no object of options is passed on under a name that the rule's check explains.
-  const usable = typeof options === 'object' && !Array.isArray(options);
-  return { action, ...(usable ? options : { options }) };
+  // The spread would hide these mistakes from the check of the rule.
+  if (!isPlainObject(options) || 'action' in options) {
+    new Place(`Step ${quote(action)}`).expected('options such as { name, timeout, retry, runIf }', options);
+  }
+  return { action, ...options };
 }
 
 /** Runs each part once the one before it has succeeded. */
