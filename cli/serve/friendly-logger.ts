@@ -1,0 +1,52 @@
+import type { Logger } from '../../shared/rules/context.js';
+import { messageOf, quote } from '../../shared/text/quote.js';
+import { stackFrames } from '../output/error-lines.js';
+import type { Printer } from '../output/printer.js';
+import { dim, styled, type Line, type Span } from '../output/text.js';
+
+const MARKS: Record<keyof Logger, Span> = {
+  debug: dim('debug'),
+  info: styled('green', 'info '),
+  warn: styled('yellow', 'warn '),
+  error: styled('red', 'error'),
+};
+const SHOWN_FRAMES = 3;
+
+const valueText = (value: unknown): string =>
+  typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : quote(value);
+
+function logLines(level: keyof Logger, at: number, message: string, fields: Record<string, unknown>): Line[] {
+  // The job's id leads to the rest of these.
+  const { ruleId, action, attempt, jobId, eventId, requestId, error, ...rest } = fields;
+  const subject = [ruleId, action].filter((name) => typeof name === 'string').join(' › ');
+  const details = Object.entries({
+    ...rest,
+    ...(Number(attempt) > 1 && { attempt }),
+    ...(jobId ? { job: jobId } : { event: eventId }),
+  })
+    .filter(([, value]) => value !== undefined && value !== null)
+    .map(([name, value]) => ` ${name}=${valueText(value)}`);
+  const stack = (error as { stack?: unknown } | undefined)?.stack;
+  return [
+    [
+      dim(`${new Date(at).toTimeString().slice(0, 8)} `),
+      MARKS[level],
+      styled('cyan', subject && ` ${subject}:`),
+      ` ${messageOf(message)}`,
+      error ? styled('red', ` - ${messageOf(error)}`) : '',
+      dim(details.length > 0 ? ` ${details.join('')}` : ''),
+    ],
+    ...stackFrames(typeof stack === 'string' ? stack : '')
+      .slice(0, SHOWN_FRAMES)
+      .map((frame) => dim(`${' '.repeat(15)}${frame}`)),
+  ];
+}
+
+/** One line for people for each thing that happens, timed by the engine's clock. */
+export function friendlyLogger(out: Printer, now: () => number): Logger {
+  const writer =
+    (level: keyof Logger): Logger['info'] =>
+    (message, fields) =>
+      out.lines(logLines(level, now(), message, fields ?? {}));
+  return { debug: writer('debug'), info: writer('info'), warn: writer('warn'), error: writer('error') };
+}
