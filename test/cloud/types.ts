@@ -25,7 +25,7 @@ export interface Template {
   Mappings?: Record<string, any>;
 }
 
-/** The synthesized stacks. `Outside` holds what is the user's own: the sources, and the roles that sign requests. */
+/** The synthesized stacks. `Outside` holds what is the user's own: the sources. */
 export type Templates = Record<'Outside' | 'State' | 'Engine', Template>;
 
 export interface DeployOptions {
@@ -246,7 +246,7 @@ export interface Rig {
   /** To a source's queue, or any other by the name that `queues` gives. */
   sendToQueue(queue: string, body: string): Promise<string>;
   queues(): Promise<QueueView[]>;
-  /** The one-time schedules that have not fired. */
+  /** The one-time schedules that exist. */
   schedules(): { name: string; due: number }[];
   /** Raw access: these calls are not checked, recorded or struck by faults. */
   readonly table: { name: string; client: DynamoDBClient; items(): Promise<Record<string, any>[]> };

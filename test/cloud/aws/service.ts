@@ -1,0 +1,60 @@
+import { Agent, request as send } from 'node:http';
+import { json } from 'node:stream/consumers';
+import type { Call } from '../types.js';
+
+export interface Reply {
+  status: number;
+  body: any;
+}
+
+export interface Permission {
+  action: string;
+  resource: string;
+  context?: Record<string, string>;
+}
+
+export type ServiceRequest = Pick<Call, 'operation' | 'input'>;
+export type Usage = Pick<Call, 'itemBytes' | 'readUnits' | 'writeUnits'>;
+
+/** An AWS API behind the gateway. */
+export interface Service {
+  /** What the caller's role must allow. */
+  needs(request: ServiceRequest): Permission[];
+  /** Adds what it bills to `usage`. */
+  apply(request: ServiceRequest, usage?: Usage): Promise<Reply>;
+}
+
+export function refusal(status: number, type: string, message: string): Reply {
+  return { status, body: { __type: type, message } };
+}
+
+export function errorTypeOf(reply: Reply): string | undefined {
+  return reply.status < 400 ? undefined : String(reply.body.__type).split('#').at(-1);
+}
+
+/** The body of a reply that the rig itself depends on. */
+export function accepted(reply: Reply): any {
+  if (reply.status >= 400) throw new Error(`${errorTypeOf(reply)}: ${reply.body.message ?? reply.body.Message}`);
+  return reply.body;
+}
+
+const agent = new Agent({ keepAlive: true });
+
+/** Calls a server on loopback in AWS's JSON protocol. */
+export function callJsonApi(url: string, target: string, input: unknown): Promise<Reply> {
+  const headers = {
+    'content-type': 'application/x-amz-json-1.0',
+    'x-amz-target': target,
+    'x-amz-date': '20240101T000000Z',
+    authorization: 'AWS4-HMAC-SHA256 Credential=rig, SignedHeaders=host, Signature=unchecked',
+  };
+  return new Promise((resolve, reject) => {
+    send(url, { method: 'POST', headers, agent }, (response) => {
+      json(response)
+        .catch(() => ({}))
+        .then((body) => resolve({ status: response.statusCode ?? 500, body }));
+    })
+      .on('error', reject)
+      .end(JSON.stringify(input));
+  });
+}

@@ -1,0 +1,30 @@
+// The CDK app that the rig deploys: the project's own stacks, and beside them what a user would bring.
+import { readFileSync } from 'node:fs';
+import { App, Stack, aws_events as events, aws_iam as iam, aws_sns as sns, aws_sqs as sqs } from 'aws-cdk-lib';
+import { addStacks } from '../../../infra/stacks.js';
+import type { DeployOptions } from '../types.js';
+
+const [outdir, options] = process.argv.slice(2) as [string, string];
+const { sources = [], ...props }: Omit<DeployOptions, 'editTemplates'> = JSON.parse(options);
+
+const { context } = JSON.parse(readFileSync('cdk.json', 'utf8'));
+const app = new App({
+  outdir,
+  analyticsReporting: false,
+  // Validation is slow, and `cdk synth` does it. The paths give the rig its names.
+  context: { ...context, '@aws-cdk/core:validateAgainstDefaultRules': false, 'aws:cdk:enable-path-metadata': true },
+});
+const outside = new Stack(app, 'Outside');
+const { ensue, engineStack } = addStacks(app, props);
+
+for (const { kind, name, pattern = {}, ...settings } of sources) {
+  if (kind === 'bus') ensue.addSource({ bus: new events.EventBus(outside, name), pattern }, settings);
+  if (kind === 'topic') ensue.addSource({ topic: new sns.Topic(outside, name) }, settings);
+  if (kind === 'queue') ensue.addSource({ queue: new sqs.Queue(outside, name) }, settings);
+}
+
+const assumedBy = new iam.AccountRootPrincipal();
+ensue.grantEmit(new iam.Role(engineStack, 'Emitter', { assumedBy }));
+new iam.Role(engineStack, 'Stranger', { assumedBy });
+
+app.synth();
