@@ -17,10 +17,11 @@ export interface DataFile {
 }
 
 const SETTINGS = `
+  PRAGMA page_size = 8192;
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA cache_size = -32000;
-  PRAGMA wal_autocheckpoint = 8000;
+  PRAGMA wal_autocheckpoint = 2000;
   PRAGMA journal_size_limit = 67108864;`;
 
 /** The system holds the lock, so it ends with the process. SQLite also refuses a second taker in the same process. */

@@ -1,5 +1,9 @@
-import type { StoredItem } from '../engine/ports.js';
-import type { SizedItem } from './item-table.js';
+import type { TableItem } from './item-table.js';
+
+interface SizedItem {
+  item: TableItem;
+  size: number;
+}
 
 /** In characters of stored text. Parsed items take a few times as many bytes. */
 const GENERATION_SIZE = 4_000_000;
@@ -11,7 +15,7 @@ export class ItemCache {
   private old = new Map<string, SizedItem>();
   private youngSize = 0;
 
-  get(key: string): StoredItem | undefined {
+  get(key: string): TableItem | undefined {
     return (this.young.get(key) ?? this.old.get(key))?.item;
   }
 

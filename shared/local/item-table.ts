@@ -33,28 +33,45 @@ export function splitKey(key: string): Key {
   return { pk: key.slice(0, space), sk: key.slice(space + 1) };
 }
 
-/** An item, and the length of its data as text. */
-export interface SizedItem {
-  item: StoredItem;
+/** An item as the table gives it back. */
+export type TableItem = StoredItem & Pick<Item, 'b'>;
+
+/** The last write to a key since the last commit. */
+export interface Change {
+  key: string;
+  pk: string;
+  /** Undefined for a deletion. */
+  item: Item | undefined;
+  /** Whether a row that is already there may have another place in index `b`. */
+  movesInB: boolean;
+  /** The length of its data as text, which `write` sets. */
   size: number;
 }
 
 export interface ItemTable {
-  read(key: string): SizedItem | undefined;
+  read(key: string): { item: TableItem; size: number } | undefined;
   /** The items with keys strictly between the two, in order. */
-  readBetween(after: string, before: string, limit: number): StoredItem[];
-  /** Gives the length of the data as text. `likelyThere` only picks the statement to try first. */
-  write(key: string, item: Item, likelyThere: boolean): number;
-  remove(key: string): void;
+  readBetween(after: string, before: string, limit: number): TableItem[];
+  write(changes: Iterable<Change>): void;
 }
 
-type Row = [key: string, etag: string, expiresAt: number | null, data: string];
+type Row = [key: string, etag: string, bGroup: string | null, bAt: number, expiresAt: number | null, data: string];
 
-function itemOf([key, etag, expiresAt, data]: Row): StoredItem {
+const COLUMNS = 10;
+const VALUES = `(${Array<string>(COLUMNS).fill('?').join()})`;
+/** Each call into libsql costs about half as much as writing a row. */
+const ROWS_AT_ONCE = 16;
+
+// SQLite rewrites an index entry whenever its column is set, so this leaves index b alone.
+const upsertOf = (rows: number): string => `
+  INSERT OR FAIL INTO items VALUES ${Array<string>(rows).fill(VALUES).join()} ON CONFLICT (key) DO UPDATE
+  SET etag = excluded.etag, a_group = excluded.a_group, a_at = excluded.a_at, priority = excluded.priority,
+    summary = excluded.summary, expires_at = excluded.expires_at, data = excluded.data`;
+
+function itemOf([key, etag, group, at, expiresAt, data]: Row): TableItem {
   const { pk, sk } = splitKey(key);
-  const item: StoredItem = { pk, sk, etag, data: JSON.parse(data) };
-  if (expiresAt !== null) item.expiresAt = expiresAt;
-  return item;
+  const b = group === null ? undefined : { group, at };
+  return { pk, sk, etag, data: JSON.parse(data), b, expiresAt: expiresAt ?? undefined };
 }
 
 function columnsOf(key: string, { etag, a, b, expiresAt }: Item, data: string): unknown[] {
@@ -66,35 +83,35 @@ function columnsOf(key: string, { etag, a, b, expiresAt }: Item, data: string): 
 }
 
 export function openItemTable(connection: Connection): ItemTable {
-  const select = 'SELECT key, etag, expires_at, data FROM items';
+  const select = 'SELECT key, etag, b_group, b_at, expires_at, data FROM items';
   const selectOne = connection.prepare(`${select} WHERE key = ?`).raw();
   const selectAny = connection.prepare('SELECT 1 FROM items WHERE key > ? AND key < ? LIMIT 1').raw();
   const selectMany = connection.prepare(`${select} WHERE key > ? AND key < ? ORDER BY key LIMIT ?`).raw();
-  const replace = connection.prepare('INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)');
-  // SQLite rewrites an index entry whenever its column is set, and a place in index b hardly ever changes.
-  const update = connection.prepare(`
-    UPDATE items SET etag = ?2, a_group = ?3, a_at = ?4, priority = ?5, summary = ?6, expires_at = ?9, data = ?10
-    WHERE key = ?1 AND +b_group IS ?7 AND +b_at IS ?8`);
+  const upsertOne = connection.prepare(upsertOf(1));
+  const upsertMany = connection.prepare(upsertOf(ROWS_AT_ONCE));
   const remove = connection.prepare('DELETE FROM items WHERE key = ?');
 
   return {
     read(key) {
       const row = selectOne.get([key]) as Row | undefined;
-      return row && { item: itemOf(row), size: row[3].length };
+      return row && { item: itemOf(row), size: row[5].length };
     },
     readBetween(after, before, limit) {
       // Most such ranges are empty, and `get` costs a third of `all`.
       if (!selectAny.get([after, before])) return [];
       return (selectMany.all([after, before, limit]) as Row[]).map(itemOf);
     },
-    write(key, item, likelyThere) {
-      const data = JSON.stringify(item.data) ?? 'null';
-      const columns = columnsOf(key, item, data);
-      if (!likelyThere || update.run(columns).changes === 0) replace.run(columns);
-      return data.length;
-    },
-    remove(key) {
-      remove.run([key]);
+    write(changes) {
+      const values: unknown[] = [];
+      for (const change of changes) {
+        const { key, item } = change;
+        if (!item || change.movesInB) remove.run([key]);
+        if (!item) continue;
+        const data = JSON.stringify(item.data) ?? 'null';
+        change.size = data.length;
+        if (values.push(...columnsOf(key, item, data)) === ROWS_AT_ONCE * COLUMNS) upsertMany.run(values.splice(0));
+      }
+      while (values.length > 0) upsertOne.run(values.splice(0, COLUMNS));
     },
   };
 }

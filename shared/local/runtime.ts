@@ -43,7 +43,7 @@ export interface RuntimeOptions extends CheckedApp {
   /** Used unless the app has its own. */
   logger: Logger;
   /** The system's, unless this gives another. A movable one gets `advance`. */
-  openClock?: (store: Store) => Clock | MovableClock | Promise<MovableClock>;
+  openClock?: (store: Store) => Clock | Promise<Clock>;
   /** For tests, which stand between the engine and its ports to count calls, fail them or double them. */
   wrap?: { store?(store: Store): Store; timers?(timers: Timers): Timers; wake?(wake: Wake): Wake };
 }
@@ -77,7 +77,7 @@ async function unmovedClock(store: Store, logger: Logger): Promise<Clock> {
 async function start(store: SqliteStore, logger: Logger, options: RuntimeOptions): Promise<Runtime> {
   const { app, performers, wrap = {} } = options;
   const clock = await (options.openClock?.(store) ?? unmovedClock(store, logger));
-  const movable = 'moveTo' in clock ? clock : undefined;
+  const movable = 'moveTo' in clock ? (clock as MovableClock) : undefined;
   const flows = movable?.flows ?? true;
 
   const wake: Wake = (key) => outsideRequest(() => worker.wake(key));

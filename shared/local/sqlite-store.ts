@@ -8,8 +8,8 @@ import type { DataFile } from './data-folder.js';
 import { openDueReader, type DueReader } from './due-reader.js';
 import { openIndexReader, type IndexReader } from './index-reader.js';
 import { ItemCache } from './item-cache.js';
-import { joinKey, openItemTable, type ItemTable } from './item-table.js';
-import { WriteBuffer, type Change } from './write-buffer.js';
+import { joinKey, openItemTable, type Change, type ItemTable, type TableItem } from './item-table.js';
+import { WriteBuffer } from './write-buffer.js';
 
 /** Hears of each write, with the joined key. A deletion has no item. */
 type WriteListener = (key: string, item: Item | undefined) => void;
@@ -43,10 +43,11 @@ export class SqliteStore implements Store {
 
   async put(item: Item, expected: string | null): Promise<boolean> {
     const key = joinKey(item);
-    const etag = this.current(key)?.etag ?? null;
+    const stored = this.current(key);
+    const etag = stored?.etag ?? null;
     if (etag === item.etag) return true;
     if (etag !== expected) return false;
-    this.write(key, item.pk, item, etag !== null);
+    this.write(key, item.pk, item, stored);
     return true;
   }
 
@@ -55,7 +56,7 @@ export class SqliteStore implements Store {
     const stored = this.current(key);
     if (!stored) return true;
     if (expected !== undefined && stored.etag !== expected) return false;
-    this.write(key, target.pk, undefined, true);
+    this.write(key, target.pk, undefined, stored);
     return true;
   }
 
@@ -110,7 +111,7 @@ export class SqliteStore implements Store {
     this.file.close();
   }
 
-  private current(key: string): StoredItem | undefined {
+  private current(key: string): TableItem | undefined {
     this.checkOpen();
     const change = this.buffer.changes.get(key);
     if (change) return change.item;
@@ -121,9 +122,9 @@ export class SqliteStore implements Store {
     return found?.item;
   }
 
-  private write(key: string, pk: string, item: Item | undefined, existed: boolean): void {
+  private write(key: string, pk: string, item: Item | undefined, previous: TableItem | undefined): void {
     if (this.buffer.failure) throw this.buffer.failure;
-    this.buffer.add(key, pk, item, existed);
+    this.buffer.add(key, pk, item, previous);
     this.onWrite?.(key, item);
   }
 

@@ -6,20 +6,9 @@ import type { Logger } from '../rules/context.js';
 import { messageOf } from '../text/quote.js';
 import type { Connection } from './data-folder.js';
 import type { ItemCache } from './item-cache.js';
-import type { ItemTable } from './item-table.js';
+import type { Change, ItemTable, TableItem } from './item-table.js';
 
 const RETRY_MS = 500;
-
-export interface Change {
-  key: string;
-  pk: string;
-  /** Undefined for a deletion. */
-  item: Item | undefined;
-  /** Whether the table is thought to have a row for it. */
-  inTable: boolean;
-  /** Of its data as text, once it is staged. */
-  size: number;
-}
 
 interface Waiters {
   promise: Promise<void>;
@@ -53,12 +42,15 @@ export class WriteBuffer {
     connection.exec('BEGIN');
   }
 
-  add(key: string, pk: string, item: Item | undefined, existed: boolean): void {
+  /** `previous` is what a read of the key gives now. */
+  add(key: string, pk: string, item: Item | undefined, previous: TableItem | undefined): void {
     let change = this.changes.get(key);
     if (change) change.item = item;
-    else this.changes.set(key, (change = { key, pk, item, inTable: existed, size: 0 }));
+    else this.changes.set(key, (change = { key, pk, item, movesInB: false, size: 0 }));
+    change.movesInB ||=
+      previous !== undefined && (previous.b?.group !== item?.b?.group || previous.b?.at !== item?.b?.at || !item);
     this.unstaged.add(change);
-    this.nextCommit ??= setImmediate(() => this.commit());
+    this.nextCommit ??= setImmediate(() => this.endTick());
   }
 
   durable(): Promise<void> {
@@ -84,12 +76,14 @@ export class WriteBuffer {
   }
 
   private writeUnstaged(): void {
-    for (const change of this.unstaged) {
-      if (change.item) change.size = this.table.write(change.key, change.item, change.inTable);
-      else this.table.remove(change.key);
-      change.inTable = change.item !== undefined;
-    }
+    this.table.write(this.unstaged);
     this.unstaged.clear();
+  }
+
+  /** With nobody waiting, one more tick lets the ends of jobs share a commit with the claims of the next ones. */
+  private endTick(): void {
+    if (this.waiters) this.commit();
+    else this.nextCommit = setImmediate(() => this.commit());
   }
 
   private commit(): void {
