@@ -1,13 +1,12 @@
 import { CronExpressionParser } from 'cron-parser';
 import { daysInMonth, startOfMonth, weekdayOf } from './calendar.js';
-import type { Cron } from './cron-expression.js';
+import { formatOrdinals, type Cron } from './cron-expression.js';
 import { DAY } from './units.js';
 
 /** cron-parser takes no list with a `#` or a repeated value, so each kind of day gets an expression of its own. */
 function dayExpressions({ monthDays, weekdays }: Cron): string[] {
   const ofMonth = [monthDays?.numbers.join(), monthDays?.last && 'L'];
-  const ordinals = weekdays?.ordinal.map(({ weekday, nth }) => (nth === 'last' ? `${weekday}L` : `${weekday}#${nth}`));
-  const ofWeek = [weekdays?.every.join(), ...new Set(ordinals)];
+  const ofWeek = weekdays ? [weekdays.every.join(), ...formatOrdinals(weekdays)] : [];
   return [
     ...ofMonth.filter(Boolean).map((days) => `* * ${days} * *`),
     ...ofWeek.filter(Boolean).map((days) => `* * * * ${days}`),

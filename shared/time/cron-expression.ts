@@ -3,7 +3,7 @@ import { ascending, FIELDS, readField, readItem, readValue, type Field } from '.
 import { TimeError } from './error.js';
 
 /** The days of the month that a field names. */
-export interface MonthDays {
+interface MonthDays {
   numbers: number[];
   last: boolean;
 }
@@ -29,6 +29,13 @@ export interface Cron {
 }
 
 type Six = [string, string, string, string, string, string];
+
+interface CronFields {
+  /** From the second to the day of the week. */
+  fields: Six;
+  /** Only AWS's form has one. */
+  awsYear?: string;
+}
 
 const isAnyDay = (text: string): boolean => text === '*' || text === '?';
 
@@ -58,37 +65,22 @@ function readWeekdays(text: string, field: Field): Weekdays {
   return { every: ascending(every), ordinal };
 }
 
-function readFields([second, minute, hour, day, month, weekday]: Six, isAws: boolean): Cron {
-  const inDialect = (field: Field): Field => (isAws ? { ...field, wraps: true } : field);
-  return {
-    seconds: readField(second, FIELDS.second),
-    minutes: readField(minute, inDialect(FIELDS.minute)),
-    hours: readField(hour, inDialect(FIELDS.hour)),
-    monthDays: isAnyDay(day) ? undefined : readMonthDays(day, inDialect(FIELDS.day)),
-    months: readField(month, inDialect(FIELDS.month)),
-    weekdays: isAnyDay(weekday)
-      ? undefined
-      : readWeekdays(weekday, inDialect(isAws ? FIELDS.awsWeekday : FIELDS.weekday)),
-    followsRealTime: /^\*(\/\d+)?$/.test(hour),
-  };
-}
-
-function readAws(fields: string[]): Cron {
+function splitAws(fields: string[]): CronFields {
   if (fields.length !== 6) {
     throw new TimeError(
-      `AWS's cron(…) has six fields (minute, hour, day of the month, month, day of the week, year), but this has ${fields.length}.`,
+      "AWS's cron(…) has six fields (minute, hour, day of the month, month, day of the week, year), " +
+        `but this has ${fields.length}.`,
     );
   }
   const [minute, hour, day, month, weekday, year] = fields as Six;
   if (!isAnyDay(day) && !isAnyDay(weekday))
     throw new TimeError('AWS\'s cron(…) needs "?" in one of its two day fields.');
   // To AWS, "L" alone is the last day of the week.
-  const cron = readFields(['0', minute, hour, day, month, weekday.replace(/^L$/i, 'SAT')], true);
-  return year === '*' ? cron : { ...cron, years: readField(year, FIELDS.year) };
+  return { fields: ['0', minute, hour, day, month, weekday.replace(/^L$/i, 'SAT')], awsYear: year };
 }
 
-function readStandard(fields: string[]): Cron {
-  if (fields.length === 5) return readFields(['0', ...fields] as Six, false);
+function splitStandard(fields: string[]): CronFields {
+  if (fields.length === 5) return { fields: ['0', ...fields] as Six };
   if (fields.length !== 6) {
     throw new TimeError(
       'cron has five fields (minute, hour, day of the month, month, day of the week), or six with seconds first, ' +
@@ -101,12 +93,35 @@ function readStandard(fields: string[]): Cron {
       `these look like AWS's fields, which need their wrapper: ${quote(`cron(${fields.join(' ')})`)}.`,
     );
   }
-  return readFields(fields as Six, false);
+  return { fields: fields as Six };
+}
+
+/** Puts the fields of any form in one order. */
+export function splitCron(expression: string): CronFields {
+  const aws = /^cron\((.*)\)$/.exec(expression)?.[1];
+  const fields = (aws ?? expression).split(' ').filter(Boolean);
+  return aws === undefined ? splitStandard(fields) : splitAws(fields);
 }
 
 /** Reads five or six fields, or AWS's `cron(…)`. */
 export function readCron(expression: string): Cron {
-  const aws = /^cron\((.*)\)$/.exec(expression)?.[1];
-  const fields = (aws ?? expression).split(' ').filter(Boolean);
-  return aws === undefined ? readStandard(fields) : readAws(fields);
+  const { fields, awsYear } = splitCron(expression);
+  const [second, minute, hour, day, month, weekday] = fields;
+  const isAws = awsYear !== undefined;
+  const inDialect = (field: Field): Field => (isAws ? { ...field, wraps: true } : field);
+  return {
+    seconds: readField(second, FIELDS.second),
+    minutes: readField(minute, inDialect(FIELDS.minute)),
+    hours: readField(hour, inDialect(FIELDS.hour)),
+    monthDays: isAnyDay(day) ? undefined : readMonthDays(day, inDialect(FIELDS.day)),
+    months: readField(month, inDialect(FIELDS.month)),
+    weekdays: isAnyDay(weekday) ? undefined : readWeekdays(weekday, isAws ? FIELDS.awsWeekday : FIELDS.weekday),
+    years: isAws && awsYear !== '*' ? readField(awsYear, FIELDS.year) : undefined,
+    followsRealTime: /^\*(\/\d+)?$/.test(hour),
+  };
+}
+
+/** The items of a day-of-the-week field with `#` or `L`, each once, in the standard numbering. */
+export function formatOrdinals({ ordinal }: Weekdays): string[] {
+  return [...new Set(ordinal.map(({ weekday, nth }) => (nth === 'last' ? `${weekday}L` : `${weekday}#${nth}`)))];
 }

@@ -23,7 +23,7 @@ export const FIELDS = {
   day: { name: 'day of the month', min: 1, max: 31 },
   month: { name: 'month', min: 1, max: 12, names: MONTHS.split(' ') },
   weekday: { name: 'day of the week', min: 0, max: 7, names: FROM_SUNDAY },
-  awsWeekday: { name: 'day of the week', min: 1, max: 7, names: FROM_SUNDAY.slice(0, 7) },
+  awsWeekday: { name: 'day of the week', min: 1, max: 7, names: FROM_SUNDAY.slice(0, 7), wraps: true },
   year: { name: 'year', min: 1970, max: 2199 },
 } satisfies Record<string, Field>;
 

@@ -81,8 +81,13 @@ export function durationOf(count: number, unit: string): Duration {
   const found = UNITS.find(([names]) => names.includes(singular));
   if (found) return found[1](count);
   const known = UNITS.map(([names]) => names.at(-1)!);
-  throw new TimeError(`${quote(unit)} is not a unit of time.${didYouMean(unit, known) || ` Use ${known.join(', ')}.`}`);
+  throw new TimeError(
+    `${quote(unit)} is not a unit of time.${didYouMean(singular, known) || ` Use ${known.join(', ')}.`}`,
+  );
 }
+
+const needsUnit = (value: unknown, count: string): TimeError =>
+  notADuration(value, `it needs a unit, as in "${count}s" or "${count}ms".`);
 
 function termsOf(text: string): Duration[] {
   const iso = ISO.exec(text.replace(',', '.'));
@@ -95,7 +100,7 @@ function termsOf(text: string): Duration[] {
 function readText(value: string): Duration {
   const text = value.trim();
   if (text.length > LONGEST_TEXT) throw notADuration(value, `${EXPECTED}.`);
-  if (/^[+-]?\d+(\.\d+)?$/.test(text)) throw notADuration(value, `it needs a unit, as in "${text}s" or "${text}ms".`);
+  if (/^[+-]?\d+(\.\d+)?$/.test(text)) throw needsUnit(value, text);
   const terms = termsOf(text.replace(/^[+-]/, ''));
   if (terms.length === 0) throw notADuration(value, `${EXPECTED}.`);
   const sign = text.startsWith('-') ? -1 : 1;
@@ -105,7 +110,7 @@ function readText(value: string): Duration {
 
 function read(value: unknown): Duration {
   if (typeof value === 'string') return readText(value);
-  if (typeof value === 'number' && Number.isFinite(value)) return readText(String(value));
+  if (typeof value === 'number' && Number.isFinite(value)) throw needsUnit(value, String(value));
   if (isPlainObject(value) && Object.keys(value).length === 3) {
     const { months, days, ms } = value;
     if (typeof months === 'number' && typeof days === 'number' && typeof ms === 'number') {

@@ -15,6 +15,9 @@ const EXPECTED = 'expected a Date, ISO 8601 text such as "2030-01-31T09:00:00Z",
 const notAnInstant = (value: unknown, why: string): TimeError =>
   new TimeError(`${quote(value)} is not an instant: ${why}.`);
 
+// Not instanceof: a test runner's sandbox has a Date class of its own.
+const isDate = (value: unknown): value is Date => Object.prototype.toString.call(value) === '[object Date]';
+
 function readOffset(offset: string, text: string): number {
   const digits = offset.slice(1).replace(':', '');
   const [hours, minutes] = [Number(digits.slice(0, 2)), Number(digits.slice(2))];
@@ -47,7 +50,7 @@ function readText(text: string, zone: string | undefined): number {
 function read(value: unknown, zone: string | undefined): number {
   if (typeof value === 'string') return readText(value, zone);
   if (typeof value === 'number') return Math.round(value < FIRST_IN_MILLISECONDS ? value * SECOND : value);
-  if (!(value instanceof Date)) throw notAnInstant(value, EXPECTED);
+  if (!isDate(value)) throw notAnInstant(value, EXPECTED);
   if (Number.isNaN(value.getTime())) throw new TimeError('an invalid Date is not an instant.');
   return value.getTime();
 }
