@@ -22,8 +22,6 @@ async function bundle(entry: string): Promise<string> {
     target: ['chrome123', 'firefox121', 'safari17.5'],
     jsx: 'automatic',
     jsxImportSource: 'preact',
-    // The client loads these only to sign for IAM, which the page never asks of it.
-    external: ['node:*', '@aws-sdk/*', '@smithy/*'],
   });
   return outputFiles[0]!.text;
 }

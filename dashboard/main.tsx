@@ -1,11 +1,6 @@
 import { render } from 'preact';
+import { Gate } from './shell/gate.js';
+import { followTheme } from './state/theme.js';
 
-render(
-  <main>
-    <h1>Ensue</h1>
-    <p>
-      The API is described in <a href="openapi.json">openapi.json</a>.
-    </p>
-  </main>,
-  document.getElementById('app')!,
-);
+followTheme();
+render(<Gate />, document.getElementById('app')!);

@@ -1,0 +1,67 @@
+import type { VNode } from 'preact';
+import { useId } from 'preact/hooks';
+import { parseJson } from '../../shared/text/json.js';
+import { messageOf } from '../../shared/text/quote.js';
+
+interface FieldProps {
+  label: string;
+  value: string;
+  onInput: (value: string) => void;
+  kind?: 'number' | 'password' | 'json';
+  hint?: string;
+  placeholder?: string;
+  required?: boolean;
+  suggestions?: string[];
+}
+
+export function Field({ label, value, onInput, kind, hint, placeholder, required, suggestions }: FieldProps): VNode {
+  const id = useId();
+  const shared = {
+    id,
+    value,
+    placeholder,
+    required,
+    spellcheck: false,
+    autocapitalize: 'off' as const,
+    'aria-describedby': hint && `${id}-hint`,
+    onInput: (event: Event) => onInput((event.target as HTMLInputElement).value),
+  };
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {kind === 'json' && <textarea {...shared} rows={8} />}
+      {kind === 'number' && <input {...shared} type="number" step="any" />}
+      {kind === 'password' && <input {...shared} type="password" autocomplete="current-password" />}
+      {kind === undefined && <input {...shared} type="text" autocomplete="off" list={`${id}-list`} />}
+      {kind === undefined && <Suggestions id={`${id}-list`} values={suggestions} />}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+export function Suggestions({ id, values = [] }: { id: string; values?: string[] }): VNode {
+  return (
+    <datalist id={id}>
+      {[...new Set(values)].sort().map((value) => (
+        <option key={value} value={value} />
+      ))}
+    </datalist>
+  );
+}
+
+export function FormError({ text }: { text: string | undefined }): VNode | null {
+  return text ? (
+    <p class="callout tone-bad" role="alert">
+      {text}
+    </p>
+  ) : null;
+}
+
+/** An empty field means no payload. */
+export function readPayload(text: string): unknown {
+  try {
+    return text.trim() === '' ? undefined : parseJson(text);
+  } catch (error) {
+    throw new Error(`The payload is not JSON: ${messageOf(error)}`, { cause: error });
+  }
+}

@@ -1,0 +1,56 @@
+export const NODE = { width: 168, height: 48 };
+const GAP = { x: 44, y: 12 };
+
+interface Linked {
+  id: string;
+  dependsOn: string[];
+}
+
+interface Layout<Node> {
+  width: number;
+  height: number;
+  /** In reading order: column by column, from the top. */
+  places: { node: Node; x: number; y: number }[];
+  /** SVG paths. */
+  edges: string[];
+}
+
+/** Each node goes one column after the last of its dependencies. Those that are not among the nodes are ignored. */
+function columnsOf<Node extends Linked>(nodes: Node[]): Node[][] {
+  const columns: Node[][] = [];
+  for (let left = nodes; left.length > 0;) {
+    const unplaced = new Set(left.map((node) => node.id));
+    const ready = left.filter((node) => !node.dependsOn.some((id) => unplaced.has(id)));
+    const column = ready.length > 0 ? ready : left;
+    columns.push(column);
+    left = left.filter((node) => !column.includes(node));
+  }
+  return columns;
+}
+
+export function layOut<Node extends Linked>(nodes: Node[]): Layout<Node> {
+  const columns = columnsOf(nodes);
+  const rows = Math.max(...columns.map((column) => column.length));
+  const places = columns.flatMap((column, index) =>
+    column.map((node, row) => ({
+      node,
+      x: index * (NODE.width + GAP.x),
+      y: (row + (rows - column.length) / 2) * (NODE.height + GAP.y),
+    })),
+  );
+  const byId = new Map(places.map((place) => [place.node.id, place]));
+  const edges = places.flatMap((to) =>
+    to.node.dependsOn.flatMap((id) => {
+      const from = byId.get(id);
+      if (!from) return [];
+      const [start, end, bend] = [from.y + NODE.height / 2, to.y + NODE.height / 2, to.x - GAP.x / 2];
+      return `M${from.x + NODE.width} ${start}H${to.x - GAP.x}C${bend} ${start} ${bend} ${end} ${to.x} ${end}`;
+    }),
+  );
+  return {
+    width: columns.length * (NODE.width + GAP.x) - GAP.x,
+    height: rows * (NODE.height + GAP.y) - GAP.y,
+    places,
+    edges,
+  };
+}

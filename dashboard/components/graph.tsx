@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import type { JobStatus } from '../../shared/api/types.js';
+import { LOOKS } from './badge.js';
+import { layOut, NODE } from './graph-layout.js';
+import { Icon } from './icon.js';
+
+export interface GraphNode {
+  id: string;
+  dependsOn: string[];
+  name: string;
+  note: string;
+  status?: JobStatus;
+  href?: string;
+}
+
+/** Steps from left to right, with a line from each to those that wait for it. */
+export function Graph({ nodes, currentId }: { nodes: GraphNode[]; currentId?: string }): VNode {
+  const { width, height, places, edges } = layOut(nodes);
+  return (
+    <div class="graph" tabIndex={0} role="group" aria-label="Steps, in order">
+      <div class="graph-canvas">
+        <svg width={width} height={height} aria-hidden="true">
+          <path d={edges.join('')} />
+        </svg>
+        {places.map(({ node, x, y }) => (
+          <a
+            key={node.id}
+            class="graph-node"
+            href={node.href}
+            title={node.name}
+            aria-current={node.id === currentId || undefined}
+            style={{ left: `${x}px`, top: `${y}px`, width: `${NODE.width}px`, height: `${NODE.height}px` }}
+          >
+            {node.status && (
+              <span class={`mark tone-${LOOKS[node.status].tone}`}>
+                <Icon name={LOOKS[node.status].icon} />
+              </span>
+            )}
+            <span class="clip">
+              <strong>{node.name}</strong> <small class="below clip">{node.note}</small>
+            </span>
+          </a>
+        ))}
+      </div>
+    </div>
+  );
+}

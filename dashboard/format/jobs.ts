@@ -1,0 +1,59 @@
+import type { BulkResult, ErrorInfo, Job, WaitingFor } from '../../shared/api/types.js';
+import type { Notice } from '../state/notices.js';
+import { linkTo } from '../state/route.js';
+import { formatCount, plural } from './numbers.js';
+import { formatSpan } from './time.js';
+
+export const WAITING: Record<WaitingFor, { label: string; explanation: string }> = {
+  time: { label: 'Waiting for its time', explanation: 'It starts when it falls due.' },
+  retry: { label: 'Waiting to retry', explanation: 'Its last attempt failed, and the next follows after a delay.' },
+  dependency: {
+    label: 'Waiting for a dependency',
+    explanation:
+      'It starts once the jobs before it have succeeded. A dead one holds it until it is retried or deleted.',
+  },
+  rateLimit: {
+    label: 'Held by a rate limit',
+    explanation: 'It starts when the limit allows, and spends no attempt meanwhile.',
+  },
+  concurrency: {
+    label: 'Held by a concurrency limit',
+    explanation: 'It starts when a slot is free, and spends no attempt meanwhile.',
+  },
+  window: {
+    label: 'Waiting for its window',
+    explanation: 'It fell due outside its window, and starts at the next opening.',
+  },
+  pause: { label: 'Held by a pause', explanation: 'Its rule is paused or disabled, or everything is paused.' },
+  worker: { label: 'Waiting for a worker', explanation: 'It is due, and starts as soon as a worker is free.' },
+};
+
+export const formatError = ({ name, message }: ErrorInfo): string =>
+  name === 'Error' ? message : `${name}: ${message}`;
+
+/** The one thing worth knowing about a job besides its status. */
+export function noteOn(job: Job): string {
+  if (job.waitingFor === 'retry' && job.lastError) return `Retrying after: ${formatError(job.lastError)}`;
+  if (job.waitingFor) return WAITING[job.waitingFor].label;
+  if (job.status === 'running') return `Attempt ${job.attempts} of ${job.maxAttempts}`;
+  if (job.reason) return job.reason;
+  if (job.status !== 'succeeded') return job.lastError ? formatError(job.lastError) : '';
+  const last = job.history.at(-1);
+  return last ? `Took ${formatSpan(Date.parse(last.finishedAt) - Date.parse(last.startedAt))}` : '';
+}
+
+/** "Cancelled 2 of 3 jobs", with the cause of the first refusal. */
+export function noticeOfBulk(verb: string, noun: string, results: BulkResult[]): Notice {
+  const refusals = results.flatMap((result) => ('error' in result ? [result.error.detail] : []));
+  const all = plural(results.length, noun);
+  if (refusals.length === 0) return { text: `${verb} ${all}.` };
+  return { text: `${verb} ${formatCount(results.length - refusals.length)} of ${all}. ${refusals[0]}`, failed: true };
+}
+
+export function noticeOfNewJobs(verb: string, [first, ...others]: string[]): Notice {
+  if (first === undefined) return { text: `${verb}. It made no new job.` };
+  return {
+    text: `${verb}. It made ${plural(others.length + 1, 'job')}.`,
+    link: { label: 'View', href: linkTo('jobs', first) },
+  };
+}

@@ -1,0 +1,37 @@
+import type { DeadLetter } from '../../../shared/api/types.js';
+
+/** The dead letters of one rule, of one source, or of no rule. */
+export interface Origin {
+  key: string;
+  ruleId: string | null;
+  source: string | undefined;
+  /** The largest first. */
+  errors: { key: string; letters: DeadLetter[] }[];
+}
+
+function groupBy(letters: DeadLetter[], keyOf: (letter: DeadLetter) => string): Origin['errors'] {
+  const groups = new Map<string, DeadLetter[]>();
+  for (const letter of letters) groups.set(keyOf(letter), [...(groups.get(keyOf(letter)) ?? []), letter]);
+  return [...groups]
+    .map(([key, members]) => ({ key, letters: members }))
+    .sort((a, b) => b.letters.length - a.letters.length || a.key.localeCompare(b.key));
+}
+
+const sourceOf = (letter: DeadLetter): string | undefined => (letter.kind === 'message' ? letter.source : undefined);
+
+/** Messages that differ only in an id, an address or a number are one error. A status such as 503 tells errors apart. */
+function kindOfError({ error }: DeadLetter): string {
+  const words = error.message
+    .split(/\s+/)
+    .map((word) => (/[\d@]/.test(word) && !/^\(?[45]\d\d\W*$/.test(word) ? '*' : word));
+  return JSON.stringify([error.name, ...words]);
+}
+
+export function groupDeadLetters(letters: DeadLetter[]): Origin[] {
+  return groupBy(letters, (letter) => JSON.stringify([letter.ruleId, sourceOf(letter)])).map((group) => ({
+    key: group.key,
+    ruleId: group.letters[0]!.ruleId,
+    source: sourceOf(group.letters[0]!),
+    errors: groupBy(group.letters, kindOfError),
+  }));
+}

@@ -1,0 +1,62 @@
+import type { VNode } from 'preact';
+import type { Job } from '../../../shared/api/types.js';
+import { ActionButton } from '../../components/action-button.js';
+import { linkTo, navigate } from '../../state/route.js';
+import { deleteQuestion } from '../dead-letters/dead-letter-actions.js';
+
+const CANCEL_QUESTION = {
+  title: 'Cancel this job?',
+  text: 'It will never run, and the jobs that depend on it are skipped.',
+  verb: 'Cancel the job',
+  danger: true,
+};
+
+export function JobActions({ job: { id, status } }: { job: Job }): VNode | null {
+  if (status === 'pending') {
+    return (
+      <>
+        <ActionButton
+          key="cancel"
+          icon="ban"
+          confirm={CANCEL_QUESTION}
+          action={(client) => client.cancelJob(id).then(() => ({ text: 'Cancelled the job.' }))}
+        >
+          Cancel
+        </ActionButton>
+        <ActionButton
+          icon="play"
+          kind="primary"
+          action={(client) =>
+            client.runJob(id).then(() => ({ text: 'The job is due now. Limits, pauses and dependencies still hold.' }))
+          }
+        >
+          Run now
+        </ActionButton>
+      </>
+    );
+  }
+  if (status !== 'dead') return null;
+  return (
+    <>
+      <ActionButton
+        key="delete"
+        icon="trash"
+        confirm={deleteQuestion(1)}
+        action={async (client) => {
+          await client.deleteDeadLetter(id);
+          navigate(linkTo('dead-letters'));
+          return { text: 'Deleted the job.' };
+        }}
+      >
+        Delete
+      </ActionButton>
+      <ActionButton
+        icon="refresh"
+        kind="primary"
+        action={(client) => client.retryDeadLetter(id).then(() => ({ text: 'The job is pending again.' }))}
+      >
+        Retry
+      </ActionButton>
+    </>
+  );
+}

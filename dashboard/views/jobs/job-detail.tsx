@@ -1,0 +1,88 @@
+import type { VNode } from 'preact';
+import type { Job } from '../../../shared/api/types.js';
+import { Badge, LOOKS } from '../../components/badge.js';
+import { CopyableId } from '../../components/copy.js';
+import { Icon } from '../../components/icon.js';
+import { JsonPanel } from '../../components/json.js';
+import { Facts, Panel, View } from '../../components/layout.js';
+import { RuleLink } from '../../components/rule-link.js';
+import { LoadedView } from '../../components/states.js';
+import { FullTime } from '../../components/time.js';
+import { formatError, WAITING } from '../../format/jobs.js';
+import { useQuery } from '../../state/query.js';
+import { linkTo } from '../../state/route.js';
+import { Attempts } from './attempts.js';
+import { JobActions } from './job-actions.js';
+import { Workflow } from './workflow.js';
+
+const PARENT = { label: 'Jobs', href: linkTo('jobs') };
+
+export function JobDetail({ id }: { id: string }): VNode {
+  const query = useQuery((client) => client.getJob(id), [id]);
+  return (
+    <LoadedView title="Job" parent={PARENT} query={query}>
+      {(job) => (
+        <View title={job.step} parent={PARENT} badge={<Badge status={job.status} />} actions={<JobActions job={job} />}>
+          <Why job={job} />
+          <div class="columns">
+            <div class="stack">
+              <Workflow job={job} />
+              <Attempts job={job} />
+              <JsonPanel title="Payload" value={job.payload} />
+              {job.result !== null && <JsonPanel title="Result" value={job.result} />}
+            </div>
+            <JobFacts job={job} />
+          </div>
+        </View>
+      )}
+    </LoadedView>
+  );
+}
+
+function whyOf({ status, waitingFor, reason, lastError }: Job): [headline: string, text: string] | undefined {
+  if (waitingFor) return [`${WAITING[waitingFor].label}.`, WAITING[waitingFor].explanation];
+  if (status === 'dead')
+    return ['Dead, and kept until it is retried or deleted.', lastError ? formatError(lastError) : ''];
+  if (status === 'failed') return ['Failed.', lastError ? formatError(lastError) : ''];
+  if (reason) return [status === 'skipped' ? 'Skipped.' : status === 'cancelled' ? 'Cancelled.' : '', reason];
+  return undefined;
+}
+
+function Why({ job }: { job: Job }): VNode | null {
+  const why = whyOf(job);
+  const { tone, icon } = LOOKS[job.status];
+  return why ? (
+    <div class={`callout tone-${tone}`}>
+      <Icon name={icon} />
+      <p>
+        <strong>{why[0]}</strong> {why[1]}
+      </p>
+    </div>
+  ) : null;
+}
+
+function JobFacts({ job }: { job: Job }): VNode {
+  const moved = job.runAt !== job.scheduledFor;
+  return (
+    <Panel title="Details">
+      <Facts
+        facts={{
+          Id: <CopyableId id={job.id} />,
+          Action: job.action,
+          Rule: <RuleLink id={job.ruleId} />,
+          Event: job.eventId && (
+            <a href={linkTo('events', job.eventId)}>
+              <code>{job.eventId}</code>
+            </a>
+          ),
+          Priority: job.priority,
+          Attempts: `${job.attempts} of ${job.maxAttempts}`,
+          Created: <FullTime at={job.createdAt} />,
+          'First due': moved && <FullTime at={job.scheduledFor} />,
+          Due: <FullTime at={job.runAt} />,
+          Ended: job.finishedAt && <FullTime at={job.finishedAt} />,
+        }}
+      />
+    </Panel>
+  );
+}

@@ -1,0 +1,97 @@
+import type { VNode } from 'preact';
+import type { Rule, StepView } from '../../../shared/api/types.js';
+import { Activity } from '../../charts/activity.js';
+import { Badge } from '../../components/badge.js';
+import { Graph, type GraphNode } from '../../components/graph.js';
+import { Panel, View } from '../../components/layout.js';
+import { LoadedView } from '../../components/states.js';
+import { RelativeTime } from '../../components/time.js';
+import { plural } from '../../format/numbers.js';
+import { formatOccurrence, viewerZone } from '../../format/time.js';
+import { useQuery } from '../../state/query.js';
+import { linkTo } from '../../state/route.js';
+import { RelatedJobs } from '../jobs/related-jobs.js';
+import { Limits } from './limits.js';
+import { DisableButton, PauseButton, TriggerButton } from './rule-actions.js';
+import { RuleOptions } from './rule-options.js';
+
+const PARENT = { label: 'Rules', href: linkTo('rules') };
+
+const nodeOf = ({ name, dependsOn, timeout, retry }: StepView): GraphNode => ({
+  id: name,
+  name,
+  dependsOn,
+  note: `${plural(retry.attempts, 'attempt')} of ${timeout}`,
+});
+
+export function RuleDetail({ id }: { id: string }): VNode {
+  const query = useQuery((client) => client.getRule(id), [id]);
+  return (
+    <LoadedView title="Rule" parent={PARENT} query={query}>
+      {(rule) => (
+        <View
+          title={rule.id}
+          parent={PARENT}
+          badge={<Badge status={rule.state} />}
+          lead={
+            <>
+              {rule.summary}
+              {rule.description && <span class="below muted">{rule.description}</span>}
+            </>
+          }
+          actions={
+            <>
+              <DisableButton rule={rule} />
+              <PauseButton rule={rule} />
+              <TriggerButton rule={rule} />
+            </>
+          }
+        >
+          <div class="columns">
+            <div class="stack">
+              {rule.nextRuns.length > 0 && <NextRuns rule={rule} />}
+              {rule.steps.length > 1 && (
+                <Panel title="Steps">
+                  <Graph nodes={rule.steps.map(nodeOf)} />
+                </Panel>
+              )}
+              <RelatedJobs of={{ ruleId: id }} />
+            </div>
+            <div class="stack">
+              <Limits rule={rule} />
+              <RuleOptions rule={rule} />
+            </div>
+          </div>
+          <Activity ruleId={id} />
+        </View>
+      )}
+    </LoadedView>
+  );
+}
+
+function NextRuns({ rule: { nextRuns, timezone, state } }: { rule: Rule }): VNode {
+  return (
+    <Panel title="Next runs" aside={state !== 'active' && <small>None of them runs while it is {state}</small>}>
+      <table>
+        <thead>
+          <tr>
+            <th class="wrap">{timezone}</th>
+            <th class="wrap">Your time ({viewerZone})</th>
+            <th class="col-time wide-only">When</th>
+          </tr>
+        </thead>
+        <tbody>
+          {nextRuns.map((at) => (
+            <tr key={at}>
+              <td>{formatOccurrence(at, timezone)}</td>
+              <td>{formatOccurrence(at)}</td>
+              <td class="col-time wide-only">
+                <RelativeTime at={at} />
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Panel>
+  );
+}

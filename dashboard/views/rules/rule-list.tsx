@@ -1,0 +1,111 @@
+import type { VNode } from 'preact';
+import type { Rule } from '../../../shared/api/types.js';
+import { Badge, StatusMark } from '../../components/badge.js';
+import { IdLookup } from '../../components/filters.js';
+import { View } from '../../components/layout.js';
+import { Paged } from '../../components/paged.js';
+import { Empty, Loaded } from '../../components/states.js';
+import { RelativeTime } from '../../components/time.js';
+import { formatOccurrence, viewerZone } from '../../format/time.js';
+import { readPage } from '../../state/paging.js';
+import { useQuery } from '../../state/query.js';
+import { linkTo, route } from '../../state/route.js';
+import { useSession } from '../../state/session.js';
+import { useStore } from '../../state/store.js';
+import { PauseButton, TriggerButton } from './rule-actions.js';
+
+export function RuleList(): VNode {
+  const { cursor } = useStore(route).filters;
+  const { canAct } = useSession();
+  const rules = useQuery((client) => readPage((from) => client.listRules({ cursor: from }), cursor), [cursor], 'slow');
+  const empty = (
+    <Empty icon="rules" title="No rules yet">
+      Add one to <code>rules.ts</code>, or make one with <code>ensue rules create</code>.
+    </Empty>
+  );
+  return (
+    <View title="Rules" actions={<IdLookup label="Find a rule by id" view="rules" />}>
+      <div class="panel">
+        <Loaded query={rules}>
+          {(page) => (
+            <Paged page={page} noun="rule" empty={empty}>
+              <table class="tall">
+                <thead>
+                  <tr>
+                    <th class="col-status">State</th>
+                    <th>Rule</th>
+                    <th class="col-next wide-only">Next run</th>
+                    <th class="col-last widest-only">Last run</th>
+                    {canAct && (
+                      <th class="col-actions">
+                        <span class="unseen">Actions</span>
+                      </th>
+                    )}
+                  </tr>
+                </thead>
+                <tbody>
+                  {page.items.map((rule) => (
+                    <RuleRow key={rule.id} rule={rule} />
+                  ))}
+                </tbody>
+              </table>
+            </Paged>
+          )}
+        </Loaded>
+      </div>
+    </View>
+  );
+}
+
+function RuleRow({ rule }: { rule: Rule }): VNode {
+  const lastStatus = rule.running ? 'running' : rule.lastStatus;
+  return (
+    <tr>
+      <td class="col-status">
+        <Badge status={rule.state} />
+      </td>
+      <td class="wrap">
+        <a class="row-link" href={linkTo('rules', rule.id)}>
+          {rule.id}
+        </a>
+        {rule.name && <span class="muted"> · {rule.name}</span>}
+        <small class="below">{rule.summary}</small>
+        <div class="narrow-only">{rule.nextRunAt && <NextRun rule={rule} />}</div>
+      </td>
+      <td class="wide-only">
+        <NextRun rule={rule} />
+      </td>
+      <td class="widest-only">
+        <span class="inline">
+          {lastStatus && <StatusMark status={lastStatus} />}
+          {rule.lastRunAt ? <RelativeTime at={rule.lastRunAt} /> : <span class="muted">–</span>}
+        </span>
+      </td>
+      {useSession().canAct && (
+        <td class="col-actions">
+          <div class="actions end">
+            <PauseButton rule={rule} brief />
+            <TriggerButton rule={rule} brief />
+          </div>
+        </td>
+      )}
+    </tr>
+  );
+}
+
+function NextRun({ rule: { nextRunAt, timezone, trigger } }: { rule: Rule }): VNode {
+  if (!nextRunAt)
+    return (
+      <span class="muted">{trigger === 'event' ? 'On its event' : trigger === 'manual' ? 'When triggered' : '–'}</span>
+    );
+  const [there, here] = [formatOccurrence(nextRunAt, timezone), formatOccurrence(nextRunAt, viewerZone)];
+  return (
+    <>
+      <RelativeTime at={nextRunAt} />
+      <small class="below clip">
+        {there} {timezone}
+      </small>
+      {here !== there && <small class="below clip">{here} your time</small>}
+    </>
+  );
+}
