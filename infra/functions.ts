@@ -41,7 +41,7 @@ export function addFunctions(
       description: 'Ensue: records what reaches the dead-letter queue',
       timeout: Duration.seconds(45),
       memorySize: 256,
-      access: {},
+      access: { rows: true, delete: true },
     }),
     sweeper: new EngineFunction(scope, 'Sweeper', installation, {
       name: 'sweeper',
@@ -53,7 +53,7 @@ export function addFunctions(
       name: 'sync-rules',
       description: "Ensue: writes the code's rules to the table at a deploy",
       timeout: Duration.minutes(4),
-      access: { rows: true, delete: true, indexes: ['a', 'b'] },
+      access: {},
     }),
   };
 }

@@ -1,14 +1,14 @@
 // Builds dist/. `--no-types` leaves out the declarations, which take the longest. `--if-stale` keeps what is current.
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildDashboard } from '../dashboard/build.js';
-import { buildCommonJs } from './build/commonjs.js';
+import { toCommonJs } from './build/commonjs.js';
 import { buildDeclarations } from './build/declarations.js';
 import { withBuildLock } from './build/lock.js';
-import { buildModules } from './build/modules.js';
-import { DIST } from './build/paths.js';
+import { buildBrowserClient, buildModules } from './build/modules.js';
+import { DIST, DIST_COMMONJS } from './build/paths.js';
 import { hashSources } from './build/source-hash.js';
 
 /** Written last, so that a build that was cut short counts as stale. */
@@ -16,14 +16,25 @@ const STAMP = join(DIST, '.sources');
 
 const { values: flags } = parseArgs({ options: { 'if-stale': { type: 'boolean' }, 'no-types': { type: 'boolean' } } });
 
+async function write(path: string, text: string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+}
+
 async function buildCode(sources: string): Promise<void> {
-  const [modules, dashboard] = await Promise.all([buildModules(), buildDashboard()]);
+  const [modules, browserClient, dashboard] = await Promise.all([
+    buildModules(),
+    buildBrowserClient(),
+    buildDashboard(),
+  ]);
   await rm(DIST, { recursive: true, force: true });
-  await mkdir(DIST);
-  await modules.write();
-  await buildCommonJs(modules.metafile);
-  await writeFile(join(DIST, 'dashboard.json'), JSON.stringify(dashboard));
-  await writeFile(STAMP, sources);
+  for (const module of [...modules, browserClient]) {
+    await write(join(DIST, module.file), module.code);
+    if (module.alsoCommonJs) await write(join(DIST_COMMONJS, module.file), await toCommonJs(module));
+  }
+  await write(join(DIST_COMMONJS, 'package.json'), '{ "type": "commonjs" }\n');
+  await write(join(DIST, 'dashboard.json'), JSON.stringify(dashboard));
+  await write(STAMP, sources);
 }
 
 await withBuildLock(async () => {

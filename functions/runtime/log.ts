@@ -1,10 +1,11 @@
 import { Logger as PowertoolsLogger } from '@aws-lambda-powertools/logger';
+import type { LogLevel } from '@aws-lambda-powertools/logger/types';
 import { METRICS } from '../../shared/aws/layout.js';
 import type { Logger } from '../../shared/rules/context.js';
 import { messageOf } from '../../shared/text/quote.js';
 
-/** It reads `LOG_LEVEL` itself. */
-const lines = new PowertoolsLogger({ serviceName: METRICS.service });
+// Left to read `LOG_LEVEL` itself, Powertools would ignore a level in lower case. One that it does not know is `info`.
+const lines = new PowertoolsLogger({ serviceName: METRICS.service, logLevel: process.env.LOG_LEVEL as LogLevel });
 
 // A process serves one invocation at a time.
 let requestId: string | undefined;

@@ -1,40 +1,23 @@
-import { type Metafile, transform } from 'esbuild';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
-import { dirname, join, relative } from 'node:path';
-import { DIST, DIST_COMMONJS, PUBLIC_ENTRIES, ROOT } from './paths.js';
+import { transform } from 'esbuild';
+import type { Module } from './modules.js';
 
 const MODULE_URL = '__ensueModuleUrl';
+const STRICT = "'use strict';";
+const LOCATE = `const ${MODULE_URL} = require('node:url').pathToFileURL(__filename).href;`;
 
-/** The public entries and the chunks that they import, relative to the root. */
-function publicOutputs({ outputs }: Metafile): Set<string> {
-  const found = new Set(Object.keys(PUBLIC_ENTRIES).map((name) => `dist/${name}.js`));
-  for (const path of found) {
-    for (const imported of outputs[path]!.imports) if (!imported.external) found.add(imported.path);
-  }
-  return found;
-}
-
-async function convert(output: string): Promise<void> {
-  const source = await readFile(join(ROOT, output), 'utf8');
-  const locate = `'use strict'; const ${MODULE_URL} = require('node:url').pathToFileURL(__filename).href;`;
-  const { code, warnings } = await transform(source, {
+/** One file at a time, so that the entries still share their classes and lazy chunks stay lazy. */
+export async function toCommonJs({ file, code }: Module): Promise<string> {
+  const converted = await transform(code, {
     // The extension keeps Node's meaning of a default import from a CommonJS package.
-    sourcefile: `${output}.mjs`,
+    sourcefile: `${file}.mjs`,
     format: 'cjs',
     platform: 'node',
     // Jest runs no `import()` without an experimental flag.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': MODULE_URL },
-    banner: source.includes('import.meta.url') ? locate : "'use strict';",
+    banner: code.includes('import.meta.url') ? `${STRICT} ${LOCATE}` : STRICT,
   });
-  if (warnings[0]) throw new Error(`${output} does not convert to CommonJS: ${warnings[0].text}`);
-  const target = join(DIST_COMMONJS, relative(DIST, join(ROOT, output)));
-  await mkdir(dirname(target), { recursive: true });
-  await writeFile(target, code);
-}
-
-/** Converts the ES modules file by file, so that the entries still share their classes and lazy chunks stay lazy. */
-export async function buildCommonJs(metafile: Metafile): Promise<void> {
-  await Promise.all([...publicOutputs(metafile)].map(convert));
-  await writeFile(join(DIST_COMMONJS, 'package.json'), '{ "type": "commonjs" }\n');
+  const [warning] = converted.warnings;
+  if (warning) throw new Error(`${file} does not convert to CommonJS: ${warning.text}`);
+  return converted.code;
 }

@@ -1,6 +1,6 @@
-import { build, type Metafile } from 'esbuild';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { build, type Message, type Metafile } from 'esbuild';
+import { readFile } from 'node:fs/promises';
+import { join, relative, sep } from 'node:path';
 import { DIST, PUBLIC_ENTRIES, ROOT } from './paths.js';
 
 const FUNCTIONS = ['ingest', 'intake', 'admin', 'performer', 'dead-letter', 'sweeper', 'sync-rules'];
@@ -12,6 +12,14 @@ const ENTRIES = {
   ...Object.fromEntries(FUNCTIONS.map((name) => [`functions/${name}`, `functions/${name}.ts`])),
 };
 
+export interface Module {
+  /** Its path within dist/. */
+  file: string;
+  code: string;
+  /** True of a public entry, and of the chunks that it imports. */
+  alsoCommonJs: boolean;
+}
+
 /** What a user's install provides. All else, such as the AWS SDK, goes inside. */
 async function installedPackages(): Promise<string[]> {
   const manifest = await readFile(join(ROOT, 'package.json'), 'utf8');
@@ -19,11 +27,24 @@ async function installedPackages(): Promise<string[]> {
   return Object.keys({ ...dependencies, ...peerDependencies });
 }
 
+function refuseWarnings(warnings: Message[]): void {
+  if (warnings.length > 0) throw new Error('The build has warnings, which are shown above.');
+}
+
+/** The entries of those names and the chunks that they import, as paths from the root. */
+function outputsOf({ outputs }: Metafile, names: string[]): Set<string> {
+  const found = new Set(names.map((name) => `dist/${name}.js`));
+  for (const path of found) {
+    for (const imported of outputs[path]!.imports) if (!imported.external) found.add(imported.path);
+  }
+  return found;
+}
+
 /**
  * Builds every entry as an ES module, all in one go. They share their chunks, so a function that is joined with an
  * app at synthesis has one copy of the rule language.
  */
-export async function buildModules(): Promise<{ metafile: Metafile; write(): Promise<void> }> {
+export async function buildModules(): Promise<Module[]> {
   const { metafile, outputFiles, warnings } = await build({
     absWorkingDir: ROOT,
     entryPoints: ENTRIES,
@@ -42,13 +63,29 @@ export async function buildModules(): Promise<{ metafile: Metafile; write(): Pro
     write: false,
     logLevel: 'warning',
   });
-  if (warnings.length > 0) throw new Error('The build has warnings, which are shown above.');
+  refuseWarnings(warnings);
 
-  async function write(): Promise<void> {
-    for (const { path, contents, text } of outputFiles) {
-      await mkdir(dirname(path), { recursive: true });
-      await writeFile(path, contents, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-    }
-  }
-  return { metafile, write };
+  // esbuild also makes a chunk for a lazy import in code that it has dropped.
+  const used = outputsOf(metafile, Object.keys(ENTRIES));
+  const usedByPublic = outputsOf(metafile, Object.keys(PUBLIC_ENTRIES));
+  return outputFiles.flatMap(({ path, text }) => {
+    const output = relative(ROOT, path).replaceAll(sep, '/');
+    return used.has(output) ? [{ file: relative(DIST, path), code: text, alsoCommonJs: usedByPublic.has(output) }] : [];
+  });
+}
+
+/** The client alone, without its signer, which package.json's `browser` field leaves out. */
+export async function buildBrowserClient(): Promise<Module> {
+  const { outputFiles, warnings } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: [PUBLIC_ENTRIES.client],
+    bundle: true,
+    format: 'esm',
+    platform: 'browser',
+    target: 'es2022',
+    write: false,
+    logLevel: 'warning',
+  });
+  refuseWarnings(warnings);
+  return { file: 'client.browser.js', code: outputFiles[0]!.text, alsoCommonJs: false };
 }
