@@ -1,0 +1,165 @@
+import { CreateScheduleCommand, SchedulerClient } from '@aws-sdk/client-scheduler';
+import { GetQueueAttributesCommand, SendMessageBatchCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { mockClient } from 'aws-sdk-client-mock';
+import { beforeEach, describe, expect, it } from 'vitest';
+import { QueueTimers } from '../../shared/aws/queue-timers.js';
+import { decodeWakeup, encodeWakeup } from '../../shared/aws/wakeup-message.js';
+
+const START = Date.parse('2027-03-01T12:00:00Z');
+const DAY = 86_400_000;
+const sqs = mockClient(SQSClient);
+const scheduler = mockClient(SchedulerClient);
+let now: number;
+
+const lane = (name: string) => ({ url: `url-${name}`, arn: `arn-${name}` });
+const timers = new QueueTimers({
+  sqs: new SQSClient({}),
+  scheduler: new SchedulerClient({}),
+  clock: { now: () => now, after: (_, callback) => (queueMicrotask(callback), () => {}) },
+  lanes: { high: lane('high'), normal: lane('normal'), low: lane('low') },
+  scheduleGroup: 'group',
+  scheduleRole: 'role',
+});
+
+const wakeup = (inMs: number, more = {}) => ({ pk: 'run', sk: 'job', at: START + inMs, priority: 0, ...more });
+const batches = () => sqs.commandCalls(SendMessageBatchCommand).map(({ args }) => args[0].input);
+const schedules = () => scheduler.commandCalls(CreateScheduleCommand).map(({ args }) => args[0].input);
+const failure = (name: string) => Object.assign(new Error('refused'), { name });
+const refusing = (...ids: string[]) => ({
+  Failed: ids.map((Id) => ({ Id, Code: 'InternalError', SenderFault: false })),
+});
+
+beforeEach(() => {
+  now = START;
+  sqs.reset().resolves({});
+  scheduler.reset().resolves({});
+});
+
+describe('a wake-up within 15 minutes', () => {
+  it.each([
+    [-5000, 0],
+    [0, 0],
+    [1, 1],
+    [1000, 1],
+    [1001, 2],
+    [900_000, 900],
+  ])('that is due in %d ms is delayed by %d s', async (inMs, DelaySeconds) => {
+    await timers.arm([wakeup(inMs)]);
+    expect(batches()).toMatchObject([{ Entries: [{ DelaySeconds }] }]);
+    expect(schedules()).toEqual([]);
+  });
+
+  it('takes the lane of its sign, in batches of ten', async () => {
+    const normal = Array.from({ length: 11 }, () => wakeup(0));
+    await timers.arm([wakeup(0, { priority: -1 }), ...normal, wakeup(0, { priority: 0.5 })]);
+    expect(batches().map(({ QueueUrl, Entries }) => `${QueueUrl} ${Entries!.length}`)).toEqual([
+      'url-high 1',
+      'url-normal 10',
+      'url-normal 1',
+      'url-low 1',
+    ]);
+  });
+
+  it('is sent again when its entry was refused, and its neighbours are not', async () => {
+    sqs.on(SendMessageBatchCommand).resolvesOnce(refusing('1', '2')).resolvesOnce(refusing('1')).resolves({});
+    await timers.arm(['a', 'b', 'c'].map((sk) => wakeup(0, { sk })));
+    const sent = batches().map(({ Entries }) => Entries!.map(({ MessageBody }) => decodeWakeup(MessageBody!).sk));
+    expect(sent).toEqual([['a', 'b', 'c'], ['b', 'c'], ['c']]);
+  });
+
+  it('fails when its entry is refused every time', async () => {
+    sqs.on(SendMessageBatchCommand).resolves(refusing('0'));
+    await expect(timers.arm([wakeup(0)])).rejects.toMatchObject({
+      status: 503,
+      detail: expect.stringContaining('SQS failed (InternalError)'),
+    });
+  });
+});
+
+describe('a later wake-up', () => {
+  it('is a one-time schedule that deletes itself and sends to its lane', async () => {
+    const far = wakeup(900_001, { priority: 2, seq: 4 });
+    await timers.arm([far]);
+    expect(batches()).toEqual([]);
+    expect(schedules()).toEqual([
+      {
+        Name: expect.stringMatching(/^[\w.-]{1,64}$/),
+        GroupName: 'group',
+        ScheduleExpression: expect.stringMatching(/^at\(2027-03-01T12:\d\d:\d\d\)$/),
+        ScheduleExpressionTimezone: 'UTC',
+        FlexibleTimeWindow: { Mode: 'OFF' },
+        ActionAfterCompletion: 'DELETE',
+        Target: { Arn: 'arn-high', RoleArn: 'role', Input: encodeWakeup(far) },
+      },
+    ]);
+  });
+
+  it('fires minutes early, at spread times, from where an SQS delay reaches the due time', async () => {
+    const wakeups = Array.from({ length: 100 }, (_, n) => wakeup(2 * DAY, { sk: `job${n}` }));
+    await timers.arm(wakeups);
+    const firings = schedules().map(({ ScheduleExpression }) => Date.parse(`${ScheduleExpression!.slice(3, -1)}Z`));
+    expect(new Set(firings).size).toBeGreaterThan(50);
+    expect(Math.max(...firings)).toBeLessThanOrEqual(START + 2 * DAY - 120_000);
+
+    // Scheduler may drop the seconds.
+    now = Math.min(...firings) - 59_000;
+    await timers.arm(wakeups);
+    expect(schedules()).toHaveLength(100);
+    expect(batches()).toHaveLength(10);
+  });
+
+  it('has the same name when it is armed again, and another when it has changed', async () => {
+    await timers.arm([wakeup(DAY), wakeup(DAY), wakeup(DAY, { seq: 2 }), wakeup(DAY + 1)]);
+    const [first, again, ...changed] = schedules().map(({ Name }) => Name);
+    expect(again).toBe(first);
+    expect(new Set([first, ...changed]).size).toBe(3);
+  });
+
+  it('counts as armed when its name is taken', async () => {
+    scheduler.rejects(failure('ConflictException'));
+    await expect(timers.arm([wakeup(DAY)])).resolves.toBeUndefined();
+  });
+
+  it('fails when Scheduler throttles, but only once the other calls have ended', async () => {
+    let sent = false;
+    scheduler.rejects(failure('ThrottlingException'));
+    sqs.callsFake(() => new Promise((resolve) => setImmediate(() => resolve(((sent = true), {})))));
+    await expect(timers.arm([wakeup(DAY), wakeup(0)])).rejects.toThrow('Scheduler failed (ThrottlingException)');
+    expect(sent).toBe(true);
+  });
+});
+
+describe('the backlog', () => {
+  it('is the visible messages of all lanes', async () => {
+    const visible: Record<string, string> = { 'url-high': '1', 'url-normal': '20', 'url-low': '300' };
+    sqs.on(GetQueueAttributesCommand).callsFake(({ QueueUrl }) => ({
+      Attributes: { ApproximateNumberOfMessages: visible[QueueUrl] },
+    }));
+    expect(await timers.backlog()).toBe(321);
+  });
+
+  it('fails when a lane cannot be reached', async () => {
+    sqs.rejects(failure('QueueDoesNotExist'));
+    await expect(timers.backlog()).rejects.toMatchObject({ status: 503 });
+  });
+});
+
+describe('a message', () => {
+  it('keeps its stored form, and gives back its wake-up', () => {
+    const full = { pk: 'run', sk: 'e', at: 5, priority: -1, seq: 0, notice: 'rule.matched', outcome: 2 } as const;
+    const text = '{"v":1,"pk":"run","sk":"e","at":5,"priority":-1,"seq":0,"notice":"rule.matched","outcome":2}';
+    expect(encodeWakeup(full)).toBe(text);
+    expect(decodeWakeup(text)).toEqual(full);
+  });
+
+  it.each(['', 'hello', 'null', '[]', '{"v":1}', '{"pk":"a","sk":"b","at":1,"priority":0}'])(
+    '%j is refused',
+    (body) => {
+      expect(() => decodeWakeup(body)).toThrow('not a wake-up');
+    },
+  );
+
+  it('of a newer format is refused', () => {
+    expect(() => decodeWakeup('{"v":2,"pk":"a","sk":"b","at":1,"priority":0}')).toThrow('has format 2');
+  });
+});
