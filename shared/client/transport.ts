@@ -24,8 +24,10 @@ export function isTransient(status: number): boolean {
   return status === 408 || status === 429 || (status >= 500 && status !== 501);
 }
 
+const wasNotSent = (error: unknown): boolean => error instanceof ConnectionError && error.reason === 'unreachable';
+
 function mayRetry(error: unknown, { repeatable }: Operation): boolean {
-  if (error instanceof ConnectionError) return repeatable || error.reason === 'unreachable';
+  if (error instanceof ConnectionError) return repeatable || wasNotSent(error);
   // A gateway that throttles a request has not passed it on.
   return error instanceof EnsueError && (error.status === 429 || (repeatable && isTransient(error.status)));
 }
@@ -60,13 +62,16 @@ export function createTransport(settings: Settings): Send {
   }
 
   return async <Answer>(operation: Operation) => {
+    // A later try that cannot connect must not hide that an earlier one may have been carried out.
+    let telling: unknown;
     for (let retried = 0; ; retried++) {
       let reply: Reply | undefined;
       try {
         reply = await sendOnce(operation);
         return answerOf(reply, url) as Answer;
       } catch (error) {
-        if (retried >= retries || !mayRetry(error, operation)) throw error;
+        if (retried === 0 || !wasNotSent(error)) telling = error;
+        if (retried >= retries || !mayRetry(error, operation)) throw telling;
       }
       await backOff(settings, retried, Number(reply?.headers.get('retry-after')) * 1000 || 0);
     }

@@ -18,7 +18,7 @@ function refuseLostValues(fields: object): void {
       const shown = value instanceof Date ? 'an invalid Date' : quote(value);
       throw new EnsueError(400, `Field ${quote(name)} is ${shown}, which cannot be sent as JSON.`);
     }
-    if (isPlainObject(value) && !('toJSON' in value)) refuseLostValues(value);
+    if (typeof value === 'object' && value !== null && !('toJSON' in value)) refuseLostValues(value);
   }
 }
 
