@@ -30,12 +30,12 @@ function spellOutWeekdays(weekdays: Weekdays): string {
 /** cronstrue reads only short names and counts weekdays its own way, so it is given the values that were read here. */
 function describeCron(expression: string): string {
   const cron = readCron(expression);
-  const [second, minute, hour, day] = splitCron(expression).fields;
+  const [second, minute, hour] = splitCron(expression).fields;
   const plain = [
     withoutUnevenStep(second, cron.seconds, 60),
     withoutUnevenStep(minute, cron.minutes, 60),
     withoutUnevenStep(hour, cron.hours, 24),
-    day.toUpperCase(),
+    cron.monthDays ? [spellOut(cron.monthDays.numbers), cron.monthDays.last && 'L'].filter(Boolean).join() : '*',
     cron.months.length === 12 ? '*' : spellOut(cron.months),
     cron.weekdays ? spellOutWeekdays(cron.weekdays) : '*',
     cron.years ? spellOut(cron.years) : '*',

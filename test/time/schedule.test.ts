@@ -173,6 +173,7 @@ test.each([
   ['*/25 * * * *', 'At 0, 25, and 50 minutes past the hour'],
   ['0 0 * january monday', 'At 00:00, only on Monday, only in January'],
   ['cron(0 12 ? * 2#1 2027-2029)', 'At 12:00, on the first Monday of the month, 2027 through 2029'],
+  ['0 0 */20 * *', 'At 00:00, on day 1 and 21 of the month'],
   ['rate(1 hour)', 'Every hour'],
   [{ every: 90, unit: 'minute', at: '0:15' }, 'Every 90 minutes, counted from 00:15'],
   [{ every: 14, unit: 'day', at: '9am' }, 'Every 2 weeks on Monday at 09:00'],
