@@ -1,12 +1,8 @@
 // Lets `npm start` and `npm test` work on a fresh clone. It runs before anything is installed, so it imports only Node.
 import { spawn } from 'node:child_process';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-
-const SOURCES = ['shared', 'cli', 'dashboard', 'functions', 'infra', 'scripts'];
-
-const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 /** Runs a program to its end and passes signals on. If it fails, so does this process. */
 function run(command, args, { shell = false } = {}) {
@@ -31,14 +27,8 @@ function isInstalled() {
   return Object.entries(packages).every(([folder, { version, optional }]) => {
     if (folder === '' || optional) return true;
     const manifest = join(folder, 'package.json');
-    return modifiedAt(manifest) > 0 && JSON.parse(readFileSync(manifest, 'utf8')).version === version;
+    return existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).version === version;
   });
-}
-
-function isBuilt(bin) {
-  const builtAt = modifiedAt(bin);
-  const files = SOURCES.flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
-  return [...files, 'package-lock.json'].every((file) => modifiedAt(file) <= builtAt);
 }
 
 const [task, ...args] = process.argv.slice(2);
@@ -48,7 +38,6 @@ if (!isInstalled()) await npm('ci', '--include=dev', '--no-audit', '--no-fund');
 if (task === 'test') {
   await node('node_modules/vitest/vitest.mjs', 'run', ...args);
 } else {
-  const bin = JSON.parse(readFileSync('package.json', 'utf8')).bin.ensue;
-  if (!isBuilt(bin)) await npm('run', 'build');
-  await node(bin, 'dev', 'examples/shop', ...args);
+  await npm('run', '--silent', 'build', '--', '--if-stale', '--no-types');
+  await node('dist/cli.js', 'dev', 'examples/shop', ...args);
 }

@@ -42,7 +42,7 @@ export function addDead(program: Command, context: Context): void {
     .option('--all', 'every dead letter')
     .addHelpText('after', examples('ensue dead retry ID', 'ensue dead retry --rule receipt'))
     .action(async (ids: string[], { rule, all }: { rule?: string; all?: boolean }) => {
-      if ([ids.length, rule, all].filter(Boolean).length !== 1)
+      if ([ids.length, rule, all].filter(Boolean).length !== 1 || rule === '')
         throw new UsageError('Give one of: ids, --rule ID or --all.');
       const client = connect(context);
       if (ids.length === 1)

@@ -1,4 +1,5 @@
 import { addAbortSignal } from 'node:stream';
+import { setFlagsFromString } from 'node:v8';
 import { ConnectionError, EnsueError, type Client, type NewEvent } from '../../shared/client/index.js';
 import { LIMITS } from '../../shared/rules/limits.js';
 import type { Context } from '../context.js';
@@ -95,6 +96,8 @@ class Upload {
 }
 
 export async function sendFile(context: Context, client: Client, path: string, skip: number): Promise<void> {
+  // Nothing here lives longer than a batch, yet Node 24 would let its young heap grow by over 100 MB.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const source = await openSource(path, context.surroundings.stdin);
   const upload = new Upload(context, client, skip);
   const { report } = upload;
@@ -115,5 +118,6 @@ export async function sendFile(context: Context, client: Client, path: string, s
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
   }
   report.summarize(true);
+  if (skip === 0 && report.sent + report.failed === 0) context.err.line('The file holds no events.');
   if (report.failed > 0) context.exitCode = 1;
 }
