@@ -4,7 +4,7 @@ import { messageOf, safeJson } from '../text/quote.js';
 
 /** The usual ways in which a shell or a tool spoils JSON, each with its mend. */
 const MENDS: [symptom: RegExp, mend: string][] = [
-  [/^\s*'|^\s*\[?\s*\{\s*['\w\u201c]/, 'Names and strings need straight double quotes, which a shell may remove.'],
+  [/^'|^(\[\s*)?\{\s*['\w\u201c]/, 'Names and strings need straight double quotes, which a shell may remove.'],
   [/^[\w.%[\]-]+=|^--.*\r\ncontent-disposition/i, 'Send JSON, not a form.'],
   [/^@|^[\w./\\-]+\.(nd)?jsonl?$/, 'To send a file with curl, use --data-binary @FILE.'],
   [/\}\{\s*"/, 'Several events go to /v1/events/batch, one on each line; with curl, --data-binary keeps the lines.'],
@@ -30,7 +30,7 @@ export function parseJsonOrRefuse(text: string, what: string): unknown {
     const cause = safeJson(withLine(messageOf(error), text).replace(/ is not valid JSON$/, ''))
       .slice(1, -1)
       .replaceAll('\\"', '"');
-    const mend = MENDS.find(([symptom]) => symptom.test(text))?.[1];
+    const mend = MENDS.find(([symptom]) => symptom.test(text.trimStart()))?.[1];
     throw new EnsueError(400, `${what} is not valid JSON: ${cause}.${mend ? ` ${mend}` : ''}`);
   }
 }
