@@ -22,7 +22,7 @@ async function write(path: string, text: string): Promise<void> {
 }
 
 async function buildCode(sources: string): Promise<void> {
-  const [modules, browserClient, dashboard] = await Promise.all([
+  const [{ modules, licences }, browserClient, dashboard] = await Promise.all([
     buildModules(),
     buildBrowserClient(),
     buildDashboard(),
@@ -34,6 +34,7 @@ async function buildCode(sources: string): Promise<void> {
   }
   await write(join(DIST_COMMONJS, 'package.json'), '{ "type": "commonjs" }\n');
   await write(join(DIST, 'dashboard.json'), JSON.stringify(dashboard));
+  await write(join(DIST, 'LICENSES.txt'), licences);
   await write(STAMP, sources);
 }
 

@@ -1,6 +1,8 @@
 import { build, type Message, type Metafile } from 'esbuild';
 import { readFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { licencesOf } from './licences.js';
 import { DIST, PUBLIC_ENTRIES, ROOT } from './paths.js';
 
 const FUNCTIONS = ['ingest', 'intake', 'admin', 'performer', 'dead-letter', 'sweeper', 'sync-rules'];
@@ -20,7 +22,7 @@ export interface Module {
   alsoCommonJs: boolean;
 }
 
-/** What a user's install provides. All else, such as the AWS SDK, goes inside. */
+/** What a user's install provides. All else, such as the AWS SDK and luxon, goes inside. */
 async function installedPackages(): Promise<string[]> {
   const manifest = await readFile(join(ROOT, 'package.json'), 'utf8');
   const { dependencies, peerDependencies } = JSON.parse(manifest) as Record<string, object>;
@@ -44,7 +46,7 @@ function outputsOf({ outputs }: Metafile, names: string[]): Set<string> {
  * Builds every entry as an ES module, all in one go. They share their chunks, so a function that is joined with an
  * app at synthesis has one copy of the rule language.
  */
-export async function buildModules(): Promise<Module[]> {
+export async function buildModules(): Promise<{ modules: Module[]; licences: string }> {
   const { metafile, outputFiles, warnings } = await build({
     absWorkingDir: ROOT,
     entryPoints: ENTRIES,
@@ -58,6 +60,8 @@ export async function buildModules(): Promise<Module[]> {
     // The SDK's ES modules shake down to the few commands in use.
     mainFields: ['module', 'main'],
     conditions: ['module'],
+    // cron-parser would bring luxon's CommonJS build beside the ES module that Ensue imports.
+    alias: { luxon: fileURLToPath(import.meta.resolve('luxon')) },
     external: await installedPackages(),
     metafile: true,
     write: false,
@@ -68,10 +72,12 @@ export async function buildModules(): Promise<Module[]> {
   // esbuild also makes a chunk for a lazy import in code that it has dropped.
   const used = outputsOf(metafile, Object.keys(ENTRIES));
   const usedByPublic = outputsOf(metafile, Object.keys(PUBLIC_ENTRIES));
-  return outputFiles.flatMap(({ path, text }) => {
+  const modules = outputFiles.flatMap(({ path, text }) => {
     const output = relative(ROOT, path).replaceAll(sep, '/');
     return used.has(output) ? [{ file: relative(DIST, path), code: text, alsoCommonJs: usedByPublic.has(output) }] : [];
   });
+  const inputs = [...used].flatMap((output) => Object.keys(metafile.outputs[output]!.inputs));
+  return { modules, licences: await licencesOf(inputs) };
 }
 
 /** The client alone, without its signer, which package.json's `browser` field leaves out. */
