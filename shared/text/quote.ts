@@ -13,7 +13,7 @@ export function safeJson(value: unknown, indent?: number): string {
 
 /** Shows any value in a message: short, on one line, and with no control characters. */
 export function quote(value: unknown): string {
-  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   if (typeof value !== 'string' && typeof value !== 'object') return String(value);
   try {
     const text = safeJson(value);
