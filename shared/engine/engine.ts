@@ -1,0 +1,47 @@
+import { Turns } from './concurrently.js';
+import type { EngineOptions } from './facets.js';
+import { Ids } from './ids.js';
+import { logThreshold } from './log.js';
+import { RecordCache } from './records/cache.js';
+
+/** What every operation is handed: the ports, the app, and the little that a process remembers. */
+export interface Engine extends EngineOptions {
+  random: () => number;
+  ids: Ids;
+  cache: RecordCache;
+  turns: Turns;
+  logThreshold: number;
+  /** Work that no caller waits for. These promises never reject. */
+  background: Set<Promise<void>>;
+}
+
+const engines = new WeakMap<EngineOptions, Engine>();
+
+/** Facets that are opened with the same options share one engine. */
+export function engineOf(options: EngineOptions): Engine {
+  const known = engines.get(options);
+  if (known) return known;
+  const random = options.random ?? Math.random;
+  const engine: Engine = {
+    ...options,
+    random,
+    ids: new Ids(options.clock, random),
+    cache: new RecordCache(options.clock, options.cacheMs),
+    turns: new Turns(),
+    logThreshold: logThreshold(),
+    background: new Set(),
+  };
+  engines.set(options, engine);
+  return engine;
+}
+
+export async function idle(engine: Engine): Promise<void> {
+  while (engine.background.size > 0) await Promise.all(engine.background);
+}
+
+/** Holds an answer back until what it tells of is durable. */
+export async function durably<Answer>(engine: Engine, work: Promise<Answer>): Promise<Answer> {
+  const answer = await work;
+  await engine.store.durable();
+  return answer;
+}

@@ -1,0 +1,58 @@
+// Where each record lives. A job's id is `<run id>-<plan tag><step>`, and all but its last two digits refer to its run.
+import { hash } from 'node:crypto';
+import type { Key } from '../ports.js';
+
+const PLAIN_NAME = /^[\w.:-]{1,48}$/;
+const RUN_ID = /^[eod][0-9a-z]{21,24}$/;
+const JOB_ID = /^[eod][0-9a-z]{21,24}-[0-9a-z]{8}\d\d$/;
+const LETTER_ID = /^m[0-9a-f]{24}$/;
+const TAG_LENGTH = 8;
+const STEP_LENGTH = 2;
+
+/** 96 bits that stand for these texts. JSON keeps `["a", "bc"]` apart from `["ab", "c"]`. */
+export function digest(...parts: string[]): string {
+  return hash('sha256', JSON.stringify(parts), 'hex').slice(0, 24);
+}
+
+/** A user's name as part of a key: itself if it is plain, and otherwise a hash that no plain name can equal. */
+export function token(name: string): string {
+  return PLAIN_NAME.test(name) ? name : `~${digest(name)}`;
+}
+
+export const isRunId = (id: string): boolean => RUN_ID.test(id);
+export const isJobId = (id: string): boolean => JOB_ID.test(id);
+export const isLetterId = (id: string): boolean => LETTER_ID.test(id);
+
+/** Both take a run's id, a run's reference or a job's id. */
+export const isOfEvent = (id: string): boolean => id.startsWith('e');
+export const isOfOccurrence = (id: string): boolean => id.startsWith('o');
+
+export const runRef = (runId: string, tag: string): string => `${runId}-${tag}`;
+export const jobId = (run: string, step: number): string => run + String(step).padStart(STEP_LENGTH, '0');
+export const runOf = (job: string): string => job.slice(0, -STEP_LENGTH);
+export const runIdOf = (jobOrRun: string): string => jobOrRun.slice(0, jobOrRun.indexOf('-'));
+export const tagOf = (run: string): string => run.slice(-TAG_LENGTH);
+
+/** The prefixes of rows that share a partition. */
+export const ROWS = { jobs: 'j', needs: 'n', pointers: 'p', value: 'v', waiters: 'w', mark: 'x' } as const;
+
+/** The key, or the prefix, of a row that belongs to a job or a run. */
+export function beside(jobOrRun: string, kind: (typeof ROWS)[keyof typeof ROWS], rest = ''): Key {
+  const split = jobOrRun.indexOf('-');
+  return { pk: jobOrRun.slice(0, split), sk: kind + jobOrRun.slice(split + 1) + rest };
+}
+
+export const jobKey = (id: string): Key => beside(id, ROWS.jobs);
+export const jobIdAt = ({ pk, sk }: Key): string => `${pk}-${sk.slice(ROWS.jobs.length)}`;
+export const headKey = (pk: string): Key => ({ pk, sk: '0' });
+export const isHead = (key: Key): boolean => key.sk === '0';
+
+export const RULE_PREFIX = 'r.';
+export const LIMIT_PREFIX = 'l.';
+export const ruleKey = (id: string): Key => headKey(RULE_PREFIX + token(id));
+export const businessKeyPk = (ruleId: string, key: string): string => `k.${digest(ruleId, key)}`;
+export const statsKey = (ruleToken?: string): Key => headKey(ruleToken === undefined ? 's' : `s.${ruleToken}`);
+
+export const CONTROL_KEY = headKey('control');
+export const DEPLOYMENT_KEY = headKey('synced');
+export const SWEEP_KEY = headKey('swept');
