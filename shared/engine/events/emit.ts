@@ -1,0 +1,136 @@
+// The way in: check the event, ask the rules, store it with its plan, make the jobs, set their wake-ups.
+import { EnsueError, problemOf } from '../../api/problem.js';
+import type { BatchResult } from '../../api/types.js';
+import { LIMITS } from '../../rules/limits.js';
+import type { EmitResult } from '../../rules/views.js';
+import { messageOf } from '../../text/quote.js';
+import { mapAll, Turns } from '../concurrently.js';
+import type { Engine } from '../engine.js';
+import { log, logs, orLater } from '../log.js';
+import { digest, headKey, ROWS } from '../records/keys.js';
+import { dropPayload, PAYLOAD_MARGIN_MS, stashPayload } from '../records/payloads.js';
+import type { EventRecord } from '../records/records.js';
+import { create } from '../records/table.js';
+import { notify } from '../telemetry.js';
+import { jobIdsOf } from '../views.js';
+import { decide, listenersOf } from './decide.js';
+import { fanOut, finish, type FannedOut, type SeenEvent } from './fan-out.js';
+import { checkSchema, readEvent, type CheckedEvent } from './read-event.js';
+
+export interface EmitContext {
+  /** Used when the body has none. */
+  idempotencyKey?: string;
+  depth?: number;
+}
+
+interface Accepted extends FannedOut {
+  duplicate: boolean;
+}
+
+/** An event as it is first stored: with what the rules made of it, and so with all that it owes. */
+interface Draft {
+  id: string;
+  checked: CheckedEvent;
+  record: EventRecord;
+}
+
+async function draft(engine: Engine, body: unknown, { idempotencyKey, depth }: EmitContext): Promise<Draft> {
+  const checked = readEvent(engine, body, idempotencyKey);
+  const { type, text, occurredAt, key } = checked;
+  const id = key === undefined ? engine.ids.runId('e') : `e${digest(type, key)}`;
+  const createdAt = engine.ids.stamp();
+  const schema = engine.app.schemas.get(type);
+  if (schema) await checkSchema(schema, checked);
+  const { outcomes, plans, cancels } = await decide(engine, checked, listenersOf(engine.app, type));
+  const owed = cancels.length > 0 ? { plans, cancels } : plans.length > 0 ? { plans } : undefined;
+  return {
+    id,
+    checked,
+    record: { kind: 'event', type, payload: text, occurredAt, createdAt, key, depth, outcomes, owed },
+  };
+}
+
+async function store(engine: Engine, { id, checked, record }: Draft): Promise<{ seen: SeenEvent; created: boolean }> {
+  const keptMs = engine.app.settings.retention.events;
+  const payload = await stashPayload(engine, checked.text, () => ({
+    key: { pk: id, sk: `${ROWS.value}.${engine.ids.token()}` },
+    keepUntil: keptMs === null ? undefined : engine.clock.now() + keptMs + PAYLOAD_MARGIN_MS,
+  }));
+  if (typeof payload === 'string') return create(engine, headKey(id), record);
+  const stored = await create(engine, headKey(id), { ...record, payload });
+  const kept = stored.seen.record.payload;
+  if (typeof kept === 'string' || kept.sk !== payload.sk) await dropPayload(engine, payload);
+  return stored;
+}
+
+/** Once the event is stored it is accepted, whatever fails after that: the sweeper has its plan. */
+async function accept(engine: Engine, drafted: Draft): Promise<Accepted> {
+  const { seen, created } = await store(engine, drafted);
+  const duplicate = !created && drafted.checked.key !== undefined;
+  if (!duplicate) announce(engine, seen);
+  try {
+    return { duplicate, ...(await fanOut(engine, seen, { payload: duplicate ? '' : drafted.checked.text })) };
+  } catch (error) {
+    log(engine, 'warn', "Could not make an event's jobs; the sweeper will", {
+      eventId: drafted.id,
+      error: messageOf(error),
+    });
+    const { outcomes } = seen.record;
+    return { duplicate, seen: { ...seen, record: { ...seen.record, owed: undefined } }, outcomes, wakeups: [] };
+  }
+}
+
+function announce(engine: Engine, seen: SeenEvent): void {
+  const { type, outcomes } = seen.record;
+  if (logs(engine, 'info')) {
+    const jobs = outcomes.reduce((sum, { run }) => sum + (run?.[1] ?? 0), 0);
+    log(engine, 'info', 'Event received', { eventId: seen.key.pk, type, jobs });
+  }
+  notify(engine, 'event.emitted', seen);
+  outcomes.forEach(({ unmatched }, position) => unmatched || notify(engine, 'rule.matched', seen, position));
+}
+
+function resultOf({ seen, outcomes, duplicate }: Accepted): EmitResult {
+  return { id: seen.key.pk, duplicate, jobs: outcomes.flatMap((outcome) => jobIdsOf(seen.key.pk, outcome)) };
+}
+
+const finishOrLater = (engine: Engine, accepted: Accepted[]): Promise<void> =>
+  orLater(engine, 'note an event as done', finish(engine, accepted));
+
+export async function emit(engine: Engine, body: unknown, context: EmitContext = {}): Promise<EmitResult> {
+  const accepted = await accept(engine, await draft(engine, body, context));
+  await finishOrLater(engine, [accepted]);
+  return resultOf(accepted);
+}
+
+/** Events of a batch that share an idempotency key or a business key go in their order. The rest go side by side. */
+function acceptInTurn(engine: Engine, turns: Turns, drafted: Draft): Promise<Accepted> {
+  const businessKey = drafted.record.owed?.plans.find((plan) => plan.terms.tie)?.terms.tie!.pk;
+  const byBusinessKey = (): Promise<Accepted> =>
+    businessKey === undefined ? accept(engine, drafted) : turns.take(businessKey, () => accept(engine, drafted));
+  return drafted.checked.key === undefined ? byBusinessKey() : turns.take(drafted.id, byBusinessKey);
+}
+
+export async function emitBatch(engine: Engine, bodies: unknown[]): Promise<BatchResult[]> {
+  if (bodies.length > LIMITS.batch) {
+    throw new EnsueError(
+      413,
+      `"events" holds ${bodies.length} events, past the batch limit of ${LIMITS.batch}. Split it.`,
+    );
+  }
+  const refusal = (error: unknown): BatchResult => {
+    if (!(error instanceof EnsueError)) log(engine, 'error', 'An event of a batch failed', { error: messageOf(error) });
+    return { error: problemOf(error) };
+  };
+  const turns = new Turns();
+  const drafts = await Promise.all(bodies.map((body) => draft(engine, body, {}).catch(refusal)));
+  const results = await mapAll(drafts, async (one) =>
+    'checked' in one ? acceptInTurn(engine, turns, one).catch(refusal) : one,
+  );
+  // The wake-ups of a whole batch are set together, ten to a request on AWS.
+  await finishOrLater(
+    engine,
+    results.filter((one) => 'seen' in one),
+  );
+  return results.map((one) => ('seen' in one ? resultOf(one) : one));
+}

@@ -1,0 +1,24 @@
+import type { Outcome } from '../../rules/views.js';
+import { mapAll } from '../concurrently.js';
+import type { Engine } from '../engine.js';
+import { runRef } from '../records/keys.js';
+import { outcomeView } from '../views.js';
+import { readKey, withRun } from '../workflows/key-ties.js';
+import { decide, listenersOf } from './decide.js';
+import { outcomeWithKey } from './fan-out.js';
+import { checkSchema, readEvent } from './read-event.js';
+
+/** What an emit would come to right now. It reads, and stores nothing. */
+export async function explain(engine: Engine, body: unknown): Promise<Outcome[]> {
+  const event = readEvent(engine, body);
+  const schema = engine.app.schemas.get(event.type);
+  if (schema) await checkSchema(schema, event);
+  const { outcomes, plans } = await decide(engine, event, listenersOf(engine.app, event.type));
+  return mapAll(outcomes, async (outcome) => {
+    const plan = plans.find(({ tag }) => tag === outcome.run?.[0]);
+    if (!plan?.terms.tie) return outcomeView(undefined, outcome);
+    const run = runRef(engine.ids.runId('e'), plan.tag);
+    const key = await withRun(engine, await readKey(engine, plan.terms.tie.pk), plan, run, engine.ids.stamp());
+    return outcomeView(undefined, outcomeWithKey(outcome, plan, run, key, engine.clock.now()));
+  });
+}

@@ -1,0 +1,55 @@
+import { EnsueError } from '../../api/problem.js';
+import type { Engine } from '../engine.js';
+import { loadPayload } from '../records/payloads.js';
+import type { EventRecord, OutcomeRecord } from '../records/records.js';
+import { write } from '../records/table.js';
+import { notify } from '../telemetry.js';
+import { jobIdsOf } from '../views.js';
+import { decide, listenersOf, type Decision } from './decide.js';
+import { completeEvent } from './fan-out.js';
+import { findEvent } from './find.js';
+
+/** Each forced replay adds outcomes, and the event must stay within an item's size. */
+const MOST_OUTCOMES = 1000;
+
+/** Outcomes that made jobs stay, and the others give way to today's. */
+function withDecision(event: EventRecord, { outcomes, plans, cancels }: Decision, replayedAt: number): EventRecord {
+  const isStale = (old: OutcomeRecord): boolean => !old.run && outcomes.some(({ ruleId }) => ruleId === old.ruleId);
+  const all = [...event.outcomes.filter((old) => !isStale(old)), ...outcomes];
+  if (all.length > MOST_OUTCOMES) {
+    throw new EnsueError(409, `The event would have over ${MOST_OUTCOMES} outcomes. Emit a new one instead.`);
+  }
+  return {
+    ...event,
+    outcomes: all,
+    owed: plans.length + cancels.length > 0 ? { plans, cancels, replayedAt } : undefined,
+  };
+}
+
+/** Asks today's rules about a stored event, and gives the ids of the new jobs. */
+export async function replay(engine: Engine, id: string, force: boolean): Promise<string[]> {
+  let tags: string[] = [];
+  const newJobs = (outcomes: OutcomeRecord[]): string[] =>
+    outcomes.flatMap((outcome) => (tags.includes(outcome.run?.[0] ?? '') ? jobIdsOf(id, outcome) : []));
+
+  for (;;) {
+    const seen = await findEvent(engine, id);
+    const event = seen.record;
+    const { outcomes } = event.owed ? await completeEvent(engine, seen) : event;
+    // The write that failed may have been our own, applied with its reply lost.
+    if (newJobs(outcomes).length > 0) return newJobs(outcomes);
+    if (event.owed) continue;
+
+    const hasJobs = (ruleId: string): boolean => outcomes.some((outcome) => outcome.ruleId === ruleId && outcome.run);
+    const rules = listenersOf(engine.app, event.type).filter(({ spec }) => force || !hasJobs(spec.id));
+    const payload: unknown = JSON.parse(await loadPayload(engine, event.payload));
+    const decision = await decide(engine, { ...event, payload }, rules);
+    tags = decision.plans.map(({ tag }) => tag);
+    const written = await write(engine, seen, withDecision(event, decision, engine.ids.stamp()));
+    if (!written) continue;
+    written.record.outcomes.forEach(
+      ({ run }, at) => tags.includes(run?.[0] ?? '') && notify(engine, 'rule.matched', written, at),
+    );
+    return newJobs((await completeEvent(engine, written)).outcomes);
+  }
+}

@@ -1,0 +1,103 @@
+// Records how an attempt ended. Only the holder of the lease can.
+import { isPermanent, retryDelayOf } from '../../rules/errors.js';
+import { LIMITS } from '../../rules/limits.js';
+import type { ErrorInfo } from '../../rules/views.js';
+import { stringifyJson } from '../../text/json.js';
+import { messageOf } from '../../text/quote.js';
+import type { Engine } from '../engine.js';
+import { jobFields, log } from '../log.js';
+import type { JobRecord } from '../records/job-record.js';
+import { notify } from '../telemetry.js';
+import { iso } from '../views.js';
+import { move, readJob, type SeenJob } from './move.js';
+import { namedError, type Ending } from './perform.js';
+import { backoffMs, retryOf } from './timing.js';
+import { attempted, dueAgain, ended, unspent } from './transitions.js';
+
+const LONGEST_NAME = 200;
+const LONGEST_MESSAGE = 4000;
+const LONGEST_STACK = 6000;
+
+const clipped = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+/** Anything can be thrown, even an object whose getters throw. */
+export function errorInfo(error: unknown): ErrorInfo {
+  try {
+    const { name, stack } = (error ?? {}) as { name?: unknown; stack?: unknown };
+    return {
+      name: typeof name === 'string' ? clipped(name, LONGEST_NAME) : 'Error',
+      message: clipped(messageOf(error), LONGEST_MESSAGE),
+      ...(typeof stack === 'string' && { stack: clipped(stack, LONGEST_STACK) }),
+    };
+  } catch {
+    return { name: 'Error', message: 'Something that cannot be read was thrown.' };
+  }
+}
+
+/** The result to keep, or a note on why it was dropped. */
+function keptResult(value: unknown): { result?: string; note?: string } {
+  try {
+    const result = value === null ? undefined : stringifyJson(value);
+    const bytes = Buffer.byteLength(result ?? '');
+    if (bytes <= LIMITS.resultBytes) return { result };
+    return { note: `The result was dropped: it is ${bytes} bytes, past the limit of ${LIMITS.resultBytes / 1024} KB.` };
+  } catch (error) {
+    return { note: `The result was dropped: it is not JSON (${clipped(messageOf(error), LONGEST_NAME)}).` };
+  }
+}
+
+function afterFailure(engine: Engine, job: JobRecord, error: unknown, alwaysDeadLetter: boolean): JobRecord {
+  const now = engine.clock.now();
+  const failed = attempted(job, now, engine.app.settings.maxHistory, errorInfo(error));
+  if (isPermanent(error) || job.attempts >= retryOf(job).attempts) {
+    return ended(failed, job.noDeadLetter && !alwaysDeadLetter ? 'failed' : 'dead', engine.ids.stamp());
+  }
+  const delayMs = retryDelayOf(error) ?? backoffMs(retryOf(job), job.attempts, engine.random());
+  return dueAgain(failed, now + Math.min(Math.max(delayMs, 0), LIMITS.delayMs), now, 'retry');
+}
+
+function afterAttempt(engine: Engine, job: JobRecord, ending: Ending): JobRecord {
+  const now = engine.clock.now();
+  switch (ending.kind) {
+    case 'returned': {
+      const { result, note } = keptResult(ending.value);
+      const next = ended(attempted(job, now, engine.app.settings.maxHistory), 'succeeded', engine.ids.stamp(), note);
+      next.result = result;
+      return next;
+    }
+    case 'declined':
+      return { ...ended(unspent(job), 'skipped', engine.ids.stamp(), 'Its runIf returned false.'), declined: true };
+    case 'interrupted':
+      return dueAgain(unspent(job), job.runAt, now);
+    default:
+      return afterFailure(engine, job, ending.error, ending.kind === 'missing');
+  }
+}
+
+function announce(engine: Engine, moved: SeenJob, ending: Ending): void {
+  const job = moved.record;
+  if (ending.kind === 'interrupted') {
+    log(engine, 'warn', 'Job still running at shutdown; it is pending again, with no attempt spent', jobFields(job));
+  }
+  if (!('error' in ending)) return;
+  notify(engine, 'attempt.failed', moved);
+  if (job.status !== 'pending') return;
+  log(engine, 'warn', 'Attempt failed', { ...jobFields(job), error: job.lastError?.message, retryAt: iso(job.runAt) });
+  notify(engine, 'job.retrying', moved);
+}
+
+export async function record(engine: Engine, running: SeenJob, ending: Ending): Promise<void> {
+  const { id, lease } = running.record;
+  const options = { onWritten: (moved: SeenJob): void => announce(engine, moved, ending) };
+  let seen: SeenJob | undefined = running;
+  while (seen && seen.record.lease?.token === lease!.token) {
+    if (await move(engine, seen, afterAttempt(engine, seen.record, ending), options)) return;
+    seen = await readJob(engine, id);
+  }
+}
+
+/** Counts an attempt whose process is gone, so that a job that kills its process ends dead. */
+export function recordLoss(engine: Engine, running: SeenJob): Promise<void> {
+  const message = 'The lease ended with no outcome: the process that ran this attempt crashed or was killed.';
+  return record(engine, running, { kind: 'threw', error: namedError('LeaseExpiredError', message) });
+}

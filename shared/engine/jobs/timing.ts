@@ -1,0 +1,41 @@
+// When a job is due, and when it is tried again.
+import type { RetrySpec } from '../../rules/model.js';
+import { nextOpening } from '../../time/window.js';
+import type { Key, Wakeup } from '../ports.js';
+import { STORED_RETRY, STORED_TIMEOUT_MS, type JobRecord, type StepTerms, type Terms } from '../records/job-record.js';
+
+const MOST_JITTER = 0.25;
+
+export const retryOf = (job: StepTerms): RetrySpec => job.retry ?? STORED_RETRY;
+export const timeoutOf = (job: StepTerms): number => job.timeoutMs ?? STORED_TIMEOUT_MS;
+export const isParked = (job: JobRecord): boolean => job.row !== undefined || job.blocked === 'linked';
+export const hasEnded = (job: JobRecord): boolean => job.status !== 'pending' && job.status !== 'running';
+/** A dead job may yet be retried. */
+export const hasEndedForGood = (job: JobRecord): boolean => hasEnded(job) && job.status !== 'dead';
+
+/** When a pending job next needs a wake-up. A parked one needs none, unless it can expire. */
+export function dueAt(job: JobRecord): number | undefined {
+  if (job.blocked === 'unlinked') return Math.floor(job.createdAt / 1000);
+  const expiry = job.startBy === undefined ? undefined : job.startBy + 1;
+  if (isParked(job)) return expiry;
+  return Math.min(Math.max(job.runAt, job.wakeAt ?? job.runAt), expiry ?? Infinity);
+}
+
+export function wakeupsOf({ key, record: job }: { key: Key; record: JobRecord }): Wakeup[] {
+  const at = job.status === 'pending' ? dueAt(job) : undefined;
+  return at === undefined ? [] : [{ pk: key.pk, sk: key.sk, at, priority: job.priority ?? 0, seq: job.seq }];
+}
+
+/** The start that is wanted at `at`, moved to the window's next opening if it falls outside. */
+export function withinWindow({ window }: Terms, at: number, now: number): { runAt: number; wait?: 'window' } {
+  if (!window) return { runAt: at };
+  const earliest = Math.max(at, now);
+  const opening = nextOpening(window, window.timezone, earliest);
+  return opening > earliest ? { runAt: opening, wait: 'window' } : { runAt: at };
+}
+
+/** The delay after that many attempts. `chance` is from 0 to 1. */
+export function backoffMs({ backoff, delayMs, maxDelayMs }: RetrySpec, attempts: number, chance: number): number {
+  const factor = backoff === 'exponential' ? 2 ** (attempts - 1) : backoff === 'linear' ? attempts : 1;
+  return Math.round(Math.min(delayMs * factor, maxDelayMs) * (1 + MOST_JITTER * chance));
+}
