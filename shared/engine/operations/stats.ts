@@ -1,0 +1,91 @@
+// A job writes no counter. The sweeper folds the index of ended jobs into the stats, and a read adds the rest.
+import type { Stats, StatsQuery } from '../../api/types.js';
+import { LIMITS } from '../../rules/limits.js';
+import { mapAll, sleep } from '../concurrently.js';
+import type { Engine } from '../engine.js';
+import { statsKey, token } from '../records/keys.js';
+import { readEntries, type Section } from '../records/pages.js';
+import { GROUPS, toMs, toStamp } from '../records/placement.js';
+import type { StatsRecord } from '../records/records.js';
+import { change, read } from '../records/table.js';
+import { iso } from '../views.js';
+import { endsOf, figuresOf, folded, NO_STATS, NO_TALLY, resetAt, SERIES, type End } from './tally.js';
+
+/** An end is folded only once the index surely shows it, and all before it. */
+const INDEX_LAG_MS = 30_000;
+const FOLDED_AT_ONCE = 2000;
+const IDLE_RULE_STATS_MS = 400 * 86_400_000;
+const COUNTED = ['succeeded', 'failed', 'dead', 'skipped', GROUPS.deaths];
+
+export function endsAfter(through: number, to?: number): Section {
+  return { ranges: COUNTED.map((group) => ({ index: 'a', group, from: through + 1, to })) };
+}
+
+export async function readStatsRecord(engine: Engine, ruleToken?: string): Promise<StatsRecord> {
+  return (await read<StatsRecord>(engine, statsKey(ruleToken)))?.record ?? NO_STATS;
+}
+
+/** The rules' records go first and the overall one last: each skips what it has, so a crash counts nothing twice. */
+async function foldPage(engine: Engine, ends: End[], through: number, since: number): Promise<void> {
+  const byRule = new Map<string, End[]>();
+  for (const end of ends)
+    if (end.rule !== '') (byRule.get(end.rule) ?? byRule.set(end.rule, []).get(end.rule)!).push(end);
+  const keepUntil = engine.clock.now() + IDLE_RULE_STATS_MS;
+  await mapAll([...byRule], ([rule, own]) =>
+    change<StatsRecord>(engine, statsKey(rule), (stats = NO_STATS) => ({
+      ...folded(resetAt(stats, since), own, through),
+      keepUntil,
+    })),
+  );
+  await change<StatsRecord>(engine, statsKey(), (stats = NO_STATS) => folded(stats, ends, through));
+}
+
+/** Gives the stamp up to which every end has been counted. */
+export async function foldStats(engine: Engine, isOutOfTime: () => boolean): Promise<number> {
+  const edge = toStamp(engine.clock.now() - INDEX_LAG_MS);
+  for (;;) {
+    const { through, since } = await readStatsRecord(engine);
+    const entries = through < edge ? await readEntries(engine, endsAfter(through, edge), FOLDED_AT_ONCE) : [];
+    if (entries.length === 0) return edge;
+    // A full page may end among entries of one stamp.
+    const reached = entries.length < FOLDED_AT_ONCE ? edge : Math.max(entries.at(-1)!.at - 1, entries[0]!.at);
+    await foldPage(engine, endsOf(entries.filter(({ at }) => at <= reached)), reached, since);
+    if (reached === edge || isOutOfTime()) return reached;
+    // Lets requests and timers in between pages, in a process whose store never waits.
+    await sleep(engine.clock, 0);
+  }
+}
+
+export async function readStats(engine: Engine, { ruleId, range = '24h' }: StatsQuery): Promise<Stats> {
+  const overall = await readStatsRecord(engine);
+  const rule = ruleId === undefined ? undefined : token(ruleId);
+  const stored = rule === undefined ? overall : resetAt(await readStatsRecord(engine, rule), overall.since);
+  const entries = await readEntries(engine, endsAfter(Math.max(overall.through, stored.since)), LIMITS.count);
+  const stats = folded(
+    stored,
+    endsOf(entries).filter((end) => (rule ?? end.rule) === end.rule),
+    stored.through,
+  );
+
+  const { stepMs, steps } = SERIES[range];
+  const first = Math.floor(engine.clock.now() / stepMs) - steps + 1;
+  const series = Array.from({ length: steps }, (_, index) => ({
+    at: iso((first + index) * stepMs),
+    ...figuresOf(stats.series[range]?.[first + index] ?? NO_TALLY),
+  }));
+  const since = stats.since === 0 ? null : iso(toMs(stats.since));
+  return {
+    ruleId: ruleId ?? null,
+    since,
+    ...figuresOf(stats.total),
+    series,
+    ...(entries.length === LIMITS.count && { atLeast: true }),
+  };
+}
+
+/** A reset of everything is one write: each rule's record sees it when it is next read or folded. */
+export async function resetStats(engine: Engine, ruleId: string | undefined): Promise<void> {
+  const key = statsKey(ruleId === undefined ? undefined : token(ruleId));
+  const keepUntil = ruleId === undefined ? undefined : engine.clock.now() + IDLE_RULE_STATS_MS;
+  await change<StatsRecord>(engine, key, (stats = NO_STATS) => ({ ...resetAt(stats, engine.ids.stamp()), keepUntil }));
+}
