@@ -51,7 +51,7 @@ export async function readInput(call: Call, schemas: Schemas): Promise<{ id: str
   const body = schemas.body instanceof z.ZodObject ? schemas.body : NOTHING;
   const parameters = queryOf(call.request);
   let id = call.id ?? '';
-  // URL parsers and gateways rewrite paths, so an id such as ".." or "50%" is safe only in the query.
+  // URL parsers and gateways rewrite paths, so an id such as "a/../b" or "50%" is safe only in the query.
   if (id === '-' && parameters.id) {
     id = parameters.id;
     delete parameters.id;
