@@ -14,7 +14,7 @@ export function addCheck(program: Command, context: Context): void {
     .action(async (folder: string) => {
       const [{ loadCheckedApp }, { summarize }] = await Promise.all([
         import('../serve/checked-app.js'),
-        import('../views/summary.js'),
+        import('../../shared/rules/summary.js'),
       ]);
       const { app } = await loadCheckedApp(folder);
       const rules = [...app.rules.values()].map(({ spec }) => ({

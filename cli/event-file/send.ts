@@ -72,7 +72,7 @@ class Upload {
     const events = entries.filter((entry) => 'event' in entry);
     this.inDoubt = events.map((entry) => entry.place);
     const { results } = await this.client
-      .emitBatch(events.map((entry) => entry.event as NewEvent))
+      .emitBatch(events.map((entry) => entry.event as unknown as NewEvent))
       .catch((error: unknown) => {
         if (storedNothing(error)) this.inDoubt = [];
         throw error;
