@@ -5,11 +5,7 @@ import { openMemory } from '../../shared/local/data-folder.js';
 import { IndexTimers } from '../../shared/local/index-timers.js';
 import { SqliteStore } from '../../shared/local/sqlite-store.js';
 import { recordingLogger } from './recording-logger.js';
-
-function signal() {
-  let fire!: () => void;
-  return Object.assign(new Promise<void>((resolve) => (fire = resolve)), { fire });
-}
+import { signal } from './signal.js';
 
 /** Timers whose wake-up runs `during` and then deletes the record, unless `during` gives 'leave'. */
 function setUp(during: (sk: string) => unknown = () => {}, maxConcurrentJobs = 1, ownClock?: Clock) {
