@@ -16,11 +16,14 @@ export interface DataFile {
   close(): void;
 }
 
+/** Entering WAL mode needs the file to itself, so it waits for a backup that is under way. */
 const SETTINGS = `
   PRAGMA page_size = 8192;
+  PRAGMA busy_timeout = 5000;
   PRAGMA journal_mode = WAL;
+  PRAGMA busy_timeout = 0;
   PRAGMA synchronous = FULL;
-  PRAGMA cache_size = -32000;
+  PRAGMA cache_size = -16000;
   PRAGMA wal_autocheckpoint = 2000;
   PRAGMA journal_size_limit = 67108864;`;
 

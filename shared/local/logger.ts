@@ -1,7 +1,7 @@
+import type { Engine } from '../engine/engine.js';
+import { logs, logThreshold } from '../engine/log.js';
 import type { Logger } from '../rules/context.js';
 import { safeJson } from '../text/quote.js';
-
-const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 
 type Level = keyof Logger;
 type Fields = Record<string, unknown> | undefined;
@@ -21,7 +21,9 @@ function lineOf(level: Level, message: string, fields: Fields): string {
   const head = { time: new Date().toISOString(), level, message };
   try {
     // The head comes first, and no field replaces it.
-    return safeJson(JSON.parse(JSON.stringify({ ...head, ...fields, ...head }, plain)));
+    const line = { ...head, ...fields, ...head };
+    const isFlat = Object.values(line).every((value) => typeof value !== 'object' && typeof value !== 'bigint');
+    return safeJson(isFlat ? line : JSON.parse(JSON.stringify(line, plain)));
   } catch {
     return safeJson({ ...head, message: String(message), fields: 'They cannot be written as JSON.' });
   }
@@ -34,16 +36,14 @@ export const jsonLogger = loggerOf((level, message, fields) => {
 
 export const silentLogger = loggerOf(() => {});
 
-export function isLogged(level: Level): boolean {
-  const lowest = LEVELS.findIndex((name) => name === process.env.LOG_LEVEL?.toLowerCase());
-  return LEVELS.indexOf(level) >= (lowest < 0 ? LEVELS.indexOf('info') : lowest);
-}
+export const isLogged = (level: Level): boolean => logs({ logThreshold: logThreshold() } as Engine, level);
 
 /** For the lines that do not pass through the engine: applies `LOG_LEVEL`, and survives a logger that throws. */
 export function guardLogger(logger: Logger): Logger {
   return loggerOf((level, message, fields) => {
     try {
-      if (isLogged(level)) logger[level](message, fields);
+      const written: unknown = isLogged(level) && logger[level](message, fields);
+      if (written instanceof Promise) written.catch(() => {});
     } catch {
       // There is nowhere left to say so.
     }

@@ -1,7 +1,7 @@
 // Writes wait here until the end of the tick, and then share one commit. Only an item's last version is written.
 import { clearImmediate, clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { EnsueError } from '../api/problem.js';
-import type { Item } from '../engine/ports.js';
+import { DUE_GROUPS, type Item } from '../engine/ports.js';
 import type { Logger } from '../rules/context.js';
 import { messageOf } from '../text/quote.js';
 import type { Connection } from './data-folder.js';
@@ -9,6 +9,9 @@ import type { ItemCache } from './item-cache.js';
 import type { Change, ItemTable, TableItem } from './item-table.js';
 
 const RETRY_MS = 500;
+
+/** Ended jobs and events that are dealt with would only crowd the cache, and burden the garbage collector. */
+const isReadAgainSoon = ({ a }: Item): boolean => !a || Object.hasOwn(DUE_GROUPS, a.group);
 
 interface Waiters {
   promise: Promise<void>;
@@ -95,7 +98,7 @@ export class WriteBuffer {
       return this.fail(error);
     }
     for (const { key, item, size } of this.changes.values()) {
-      if (item) this.cache.set(key, { item, size });
+      if (item && isReadAgainSoon(item)) this.cache.set(key, { item, size });
       else this.cache.delete(key);
     }
     this.changes.clear();

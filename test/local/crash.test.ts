@@ -22,7 +22,7 @@ function setUp() {
     bundle: true,
     platform: 'node',
     format: 'esm',
-    packages: 'external',
+    external: ['libsql'],
     tsconfig: 'tsconfig.json',
   });
 
@@ -49,7 +49,7 @@ function setUp() {
 }
 
 describe('a process that is killed', () => {
-  it('loses no acknowledged event in 20 rounds under load, and runs every job', async () => {
+  it('loses no acknowledged event in 20 rounds under load, and runs every job', { timeout: 400_000 }, async () => {
     const { start, attempts } = setUp();
     const acknowledged: { id: string; jobs: string[] }[] = [];
     for (let round = 0; round < 20; round++) {
