@@ -2,6 +2,8 @@
 import { EnsueError } from '../../api/problem.js';
 import type { JobRequest } from '../../api/types.js';
 import { LIMITS } from '../../rules/limits.js';
+import { Place } from '../../rules/place.js';
+import { readPriority } from '../../rules/read-rule-options.js';
 import { quote } from '../../text/quote.js';
 import { didYouMean } from '../../text/suggest.js';
 import { addDuration, parseDuration } from '../../time/duration.js';
@@ -69,7 +71,8 @@ async function plan(engine: Engine, request: JobRequest, payload: unknown): Prom
   const rule = ruleId === undefined ? undefined : await lender(engine, ruleId);
   const dueAt = dueTime(engine, request, rule);
   const terms = rule ? refusing(() => ruleTerms(rule, dueAt, payload)) : {};
-  if (priority !== undefined) terms.priority = priority || undefined;
+  if (priority !== undefined)
+    terms.priority = refusing(() => readPriority(priority, new Place('The job').option('priority'))) || undefined;
   const { timeoutMs, retry } = rule?.spec ?? engine.app.settings;
   return { tag: TAG, dueAt, terms, steps: [stepTerms({ name: action, action, timeoutMs, retry }, rule?.spec)] };
 }

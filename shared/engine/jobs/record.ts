@@ -77,7 +77,12 @@ function afterAttempt(engine: Engine, job: JobRecord, ending: Ending): JobRecord
 function announce(engine: Engine, moved: SeenJob, ending: Ending): void {
   const job = moved.record;
   if (ending.kind === 'interrupted') {
-    log(engine, 'warn', 'Job still running at shutdown; it is pending again, with no attempt spent', jobFields(job));
+    log(
+      engine,
+      'warn',
+      'Job cut short by a shutdown or a stall; it is pending again, with no attempt spent',
+      jobFields(job),
+    );
   }
   if (!('error' in ending)) return;
   notify(engine, 'attempt.failed', moved);

@@ -11,10 +11,10 @@ import { notify } from '../telemetry.js';
 import { admit, type Admission } from './admit.js';
 import type { Attempts } from './attempts.js';
 import { readJob, type SeenJob } from './move.js';
-import { perform } from './perform.js';
+import { perform, type Ending } from './perform.js';
 import { record } from './record.js';
 import { dueAt, wakeupsOf } from './timing.js';
-import { claimed, holding } from './transitions.js';
+import { claimed, holding, leaseCoversAttempt } from './transitions.js';
 
 const MOST_STORE_TRIES = 20;
 const LONGEST_STORE_PAUSE_MS = 2000;
@@ -41,19 +41,20 @@ async function claim(engine: Engine, seen: SeenJob, holds: string[]): Promise<Se
   return latest?.record.lease?.token === token ? latest : undefined;
 }
 
-function announceStart(engine: Engine, seen: SeenJob): void {
+function announceStart(engine: Engine, seen: SeenJob): JobRecord {
   const job = seen.record;
   if (logs(engine, 'debug')) log(engine, 'debug', 'Job started', jobFields(job));
   if (job.size && !job.history && job.id === jobId(runOf(job.id), 0)) notify(engine, 'workflow.started', seen);
   notify(engine, 'job.started', seen);
+  return job;
 }
 
 async function attempt(engine: Engine, attempts: Attempts, running: SeenJob, admission: Admission): Promise<void> {
   // A job that kills its process must find the attempt counted.
   await patiently(engine, attempts, () => engine.store.durable());
-  if (engine.clock.now() >= running.record.lease!.until) return;
-  announceStart(engine, running);
-  const ending = await perform(engine, running.record, admission, attempts);
+  const ending: Ending = leaseCoversAttempt(running.record, engine.clock.now())
+    ? await perform(engine, announceStart(engine, running), admission, attempts)
+    : { kind: 'interrupted' };
   await patiently(engine, attempts, () => record(engine, running, ending));
 }
 

@@ -81,6 +81,11 @@ export function claimed(job: JobRecord, token: string, now: number): JobRecord {
   return next;
 }
 
+/** False when the claim took so long that the attempt could outlast the lease, and so run beside the next. */
+export function leaseCoversAttempt(job: JobRecord, now: number): boolean {
+  return now - job.lease!.startedAt < LEASE_MARGIN_MS / 2;
+}
+
 /** As if the running attempt had not begun. */
 export function unspent(job: JobRecord): JobRecord {
   return { ...job, attempts: job.attempts - 1 };
