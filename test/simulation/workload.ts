@@ -1,0 +1,119 @@
+// What users and operators do while the faults last.
+import type { Cluster, Process } from './cluster.js';
+import type { World } from './world.js';
+
+export interface Sent {
+  type: string;
+  payload: { n: number; key: string; fails: number; padding?: string };
+  occurredAt: number;
+  answer?: { id: string; jobs: string[] };
+}
+
+const TYPES = ['plain', 'far', 'narrow', 'narrow', 'paced', 'flow', 'changed', 'changed', 'ordered', 'poked'];
+
+export class Workload {
+  readonly sent: Sent[] = [];
+  readonly directJobs: string[] = [];
+  /** Jobs that someone asked to cancel, and dead letters that someone asked to delete. */
+  readonly withdrawn = new Set<string>();
+  readonly replayed = new Set<string>();
+  readonly underWay = new Set<Promise<unknown>>();
+  pausedAll = false;
+
+  constructor(
+    private readonly world: World,
+    private readonly cluster: Cluster,
+  ) {}
+
+  /** As a client does: again until there is an answer. */
+  async insist<T>(work: (process: Process) => Promise<T>): Promise<T> {
+    for (;;) {
+      const answer = await this.cluster.call(work);
+      if (answer) return answer.value;
+      await this.world.sleep(this.world.between(100, 3000));
+    }
+  }
+
+  private async emit(type: string) {
+    const { world } = this;
+    const n = this.sent.length;
+    const payload = { n, key: world.pick(['a', 'b']), fails: world.pick([0, 0, 0, 0, 1, 4]) };
+    const sent: Sent = { type, payload, occurredAt: world.now - world.between(0, 60) * 1000 - n };
+    if (world.chance(0.05)) sent.payload.padding = 'x'.repeat(3000);
+    this.sent.push(sent);
+    const body = { type, payload, occurredAt: new Date(sent.occurredAt).toISOString(), idempotencyKey: `k${n}` };
+    const send = async ({ ingest }: Process) => (sent.answer = await ingest.emit(body));
+    if (world.chance(0.2)) void this.cluster.call(send);
+    // Some senders give up, and their event may or may not be there.
+    await (world.chance(0.15) ? this.cluster.call(send) : this.insist(send));
+  }
+
+  private someJob(types = ['plain', 'narrow', 'paced', 'flow']) {
+    const answered = this.sent.filter(({ type }) => types.includes(type)).flatMap(({ answer }) => answer?.jobs ?? []);
+    return this.world.pick([...answered, ...this.directJobs, 'none']);
+  }
+
+  private async createJob() {
+    const dependsOn = [this.someJob(), this.someJob()].filter((id) => id !== 'none');
+    const request = { action: 'shared', payload: { fails: 0 }, dependsOn, idempotencyKey: `d${this.world.random()}` };
+    const created = await this.cluster.call(({ admin }) => admin.createJob(request));
+    if (created) this.directJobs.push(created.value.id);
+  }
+
+  private async forAWhile(begin: (process: Process) => Promise<unknown>, end: typeof begin) {
+    await this.insist(begin);
+    await this.world.sleep(this.world.between(0, 40_000));
+    await this.insist(end);
+  }
+
+  private operate(): Promise<unknown> {
+    const { world, cluster } = this;
+    const rule = world.pick(['now', 'narrow', 'paced', 'flow']);
+    const patch = (id: string, change: object) => (process: Process) => process.admin.updateRule(id, change);
+    const withdraw = (how: 'cancelJob' | 'deleteDeadLetter', id: string) => {
+      this.withdrawn.add(id);
+      return cluster.call<unknown>(({ admin }) => admin[how](id));
+    };
+    const ofStatus = (status: string) => cluster.table.records().filter((job) => job.status === status);
+    const dead = () => world.pick([...ofStatus('dead').filter((job) => !job.tie), { id: 'none' }]).id;
+    const queued = () => world.pick([...ofStatus('pending').filter((job) => job.ruleId === 'tick'), { id: 'none' }]).id;
+    return world.pick([
+      () => this.createJob(),
+      () => this.createJob(),
+      () => withdraw('cancelJob', world.chance(0.8) ? this.someJob() : queued()),
+      () => withdraw('deleteDeadLetter', dead()),
+      () => cluster.call(({ admin }) => admin.retryDeadLetters({ ruleId: rule })),
+      () => this.forAWhile(patch(rule, { state: 'paused' }), patch(rule, { state: null })),
+      () => this.forAWhile(patch('narrow', { concurrency: 1 }), patch('narrow', { concurrency: null })),
+      () => cluster.call(({ admin }) => admin.triggerRule('byHand', {})),
+      () => cluster.call(({ upkeep }) => upkeep.syncRules()),
+      () => cluster.call(({ admin }) => admin.replayEvent(world.pick(this.sent)?.answer?.id ?? 'none', {})),
+      async () => {
+        if (world.chance(0.7)) return;
+        this.pausedAll = true;
+        await this.forAWhile(
+          ({ admin }) => admin.pause(),
+          ({ admin }) => admin.resume(),
+        );
+      },
+    ])();
+  }
+
+  /** Events come in clumps, so that they meet at limits and keys. */
+  schedule(spanMs: number) {
+    const { world } = this;
+    const at = (ms: number, act: () => Promise<unknown>) =>
+      world.after(ms, () => {
+        const work = act().finally(() => this.underWay.delete(work));
+        this.underWay.add(work);
+      });
+    for (let clump = 0; clump < 6; clump++) {
+      const start = world.between(0, spanMs);
+      const types = [world.pick(TYPES), world.pick(TYPES)];
+      for (let count = world.between(1, 6); count > 0; count--) {
+        at(start + world.between(0, 30), () => this.emit(world.pick(types)));
+      }
+      for (let count = 0; count < 2; count++) at(start + world.pick([5, 500, 5000, 30_000]), () => this.operate());
+    }
+  }
+}
