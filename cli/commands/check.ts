@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { examples } from '../arguments.js';
 import type { Context } from '../context.js';
-import { table } from '../output/table.js';
 import { count, styled } from '../output/text.js';
 
 export function addCheck(program: Command, context: Context): void {
@@ -27,7 +26,8 @@ export function addCheck(program: Command, context: Context): void {
           id,
           state === 'active' ? summary : `(${state}) ${summary}`,
         ]);
-        if (rows.length > 0) context.out.lines([...table(['rule', 'what it does'], rows), '']);
+        context.out.table(['rule', 'what it does'], rows, 'wrap');
+        context.out.line();
         context.out.line(
           styled('green', 'No faults'),
           ` in ${count(rules.length, 'rule')} and ${count(app.actions.size, 'action')}.`,

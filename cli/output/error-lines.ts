@@ -12,11 +12,14 @@ const SELF_EXPLAINING = [
   'TimeError',
 ];
 
-export const stackFrames = (stack: string | undefined): string[] =>
-  (stack ?? '')
-    .split('\n')
-    .filter((line) => /^\s+at /.test(line) && !line.includes('node:internal'))
-    .map((line) => line.trim());
+const OWN_CODE = new URL('.', import.meta.url).href;
+
+/** The frames above the point where Ensue called the user's code. If it is Ensue's own fault, all of them. */
+export function stackFrames(stack = ''): string[] {
+  const frames = stack.split('\n').filter((line) => /^\s+at /.test(line) && !line.includes('node:internal'));
+  const firstOwn = frames.findIndex((frame) => frame.includes(OWN_CODE));
+  return (firstOwn > 0 ? frames.slice(0, firstOwn) : frames).map((frame) => frame.trim());
+}
 
 /** An error's message, with its stack only when it is a fault in code. */
 export function errorLines(error: unknown): Line[] {

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import { styleText } from 'node:util';
 import { safeJson } from '../../shared/text/quote.js';
-import { table } from './table.js';
+import { table, type Overflow } from './table.js';
 import { escapeControls, textOf, truncate, type Line, type Span } from './text.js';
 
 export type OutputStream = Writable & { isTTY?: boolean; columns?: number };
@@ -31,8 +31,8 @@ export class Printer {
     this.write(rendered.map((spans) => `${spans.join('')}\n`).join(''));
   }
 
-  table(headings: string[], rows: Span[][]): void {
-    this.lines(table(headings, rows, this.interactive ? this.stream.columns : undefined));
+  table(headings: string[], rows: Span[][], overflow: Overflow = 'cut'): void {
+    this.lines(table(headings, rows, this.interactive ? this.stream.columns : undefined, overflow));
   }
 
   json(value: unknown, indent?: number): void {

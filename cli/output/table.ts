@@ -1,4 +1,4 @@
-import { dim, textOf, truncate, widthOf, type Line, type Span } from './text.js';
+import { dim, textOf, truncate, widthOf, wrap, type Line, type Span } from './text.js';
 
 const GAP = 2;
 const WIDEST_INNER_CELL = 64;
@@ -6,11 +6,14 @@ const NARROWEST_LAST_COLUMN = 24;
 
 const spaces = (width: number): string => ' '.repeat(Math.max(0, width));
 
+/** What becomes of a last column that is too wide: data is cut, and prose goes on below. */
+export type Overflow = 'cut' | 'wrap';
+
 /**
  * Aligns rows under their headings. Given the terminal's `columns` it shortens what would not fit, but never the first
  * column, which holds the ids that people copy.
  */
-export function table(headings: string[], rows: Span[][], columns?: number): Line[] {
+export function table(headings: string[], rows: Span[][], columns: number | undefined, overflow: Overflow): Line[] {
   const all = [headings.map((heading) => dim(heading.toUpperCase())), ...rows];
   const last = headings.length - 1;
   const widths = headings.slice(0, last).map((_, column) => {
@@ -20,10 +23,17 @@ export function table(headings: string[], rows: Span[][], columns?: number): Lin
   const used = widths.reduce((sum, width) => sum + width + GAP, 0);
   widths.push(columns ? Math.max(NARROWEST_LAST_COLUMN, columns - used) : Infinity);
 
-  return all.map((row) => {
+  const wrapped = (row: Span[]): Span[][] => {
+    const prose = row[last];
+    if (overflow === 'cut' || typeof prose !== 'string') return [row];
+    const blank = Array<Span>(last).fill('');
+    return wrap(prose, widths[last]!).map((part, index) => [...(index === 0 ? row.slice(0, last) : blank), part]);
+  };
+
+  return all.flatMap(wrapped).map((row) => {
     const filled = row.slice(0, row.findLastIndex((cell) => textOf(cell) !== '') + 1);
     return filled.flatMap((cell, column) => {
-      const shown = truncate(cell, widths[column]!);
+      const shown = column === last && overflow === 'wrap' ? cell : truncate(cell, widths[column]!);
       return column === filled.length - 1 ? [shown] : [shown, spaces(widths[column]! - widthOf(shown) + GAP)];
     });
   });

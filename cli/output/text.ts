@@ -39,6 +39,17 @@ export function truncate(span: Span, columns: number): Span {
   return typeof span === 'string' ? `${kept}…` : { ...span, text: `${kept}…` };
 }
 
+/** Breaks at spaces. A word that is longer than a line stays whole. */
+export function wrap(text: string, columns: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && widthOf(longer) <= columns) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 export const formatNumber = (value: number): string => value.toLocaleString('en-US');
 
 /** `1 job`, `1,200 jobs`. */

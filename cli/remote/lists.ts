@@ -4,6 +4,7 @@ import type { Client } from '../../shared/client/index.js';
 import { LIMITS } from '../../shared/rules/limits.js';
 import { shellWord, wholeNumber } from '../arguments.js';
 import type { Context } from '../context.js';
+import type { Overflow } from '../output/table.js';
 import { count, dim, type Span } from '../output/text.js';
 import { connect, engineNow } from './connect.js';
 
@@ -17,6 +18,7 @@ export interface ListOptions {
 export interface Listing<Item> {
   noun: string;
   headings: string[];
+  overflow?: Overflow;
   row(item: Item, now: number): Span[];
 }
 
@@ -50,11 +52,12 @@ export async function collect<Item>(
   }
 }
 
-export function printTable<Item>({ out }: Context, listing: Listing<Item>, items: Item[], now: number): void {
+function printTable<Item>({ out }: Context, listing: Listing<Item>, items: Item[], now: number): void {
   if (items.length === 0) return out.line(`No ${listing.noun}s.`);
   out.table(
     listing.headings,
     items.map((item) => listing.row(item, now)),
+    listing.overflow,
   );
 }
 

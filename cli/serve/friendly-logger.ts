@@ -19,10 +19,12 @@ function logLines(level: keyof Logger, at: number, message: string, fields: Reco
   // The job's id leads to the rest of these.
   const { ruleId, action, attempt, jobId, eventId, requestId, error, ...rest } = fields;
   const subject = [ruleId, action].filter((name) => typeof name === 'string').join(' › ');
+  // Ids are long, so a performer's own chatter goes without.
+  const job = level !== 'info' || String(message).startsWith('Job ') ? jobId : undefined;
   const details = Object.entries({
     ...rest,
     ...(Number(attempt) > 1 && { attempt }),
-    ...(jobId ? { job: jobId } : { event: eventId }),
+    ...(jobId ? { job } : { event: eventId }),
   })
     .filter(([, value]) => value !== undefined && value !== null)
     .map(([name, value]) => ` ${name}=${valueText(value)}`);

@@ -1,7 +1,7 @@
 import type { EnsueEvent, Outcome } from '../../shared/api/types.js';
 import { safeJson } from '../../shared/text/quote.js';
 import type { Printer } from '../output/printer.js';
-import { fields, table } from '../output/table.js';
+import { fields } from '../output/table.js';
 import { dim, styled, type Line } from '../output/text.js';
 import { fullTime, relativeTime } from '../output/times.js';
 import type { Listing } from '../remote/lists.js';
@@ -31,7 +31,7 @@ export function eventDetails(event: EnsueEvent, now: number): Line[] {
   ]);
 }
 
-/** Rule by rule, why it did or did not make a job. Reasons are never shortened, as they are the point. */
+/** Rule by rule, why it did or did not make a job. */
 export function printOutcomes(out: Printer, outcomes: Outcome[], now: number): void {
   if (outcomes.length === 0)
     return out.line('No rule follows this type of event. "ensue rules list" shows those that have one.');
@@ -46,5 +46,5 @@ export function printOutcomes(out: Printer, outcomes: Outcome[], now: number): v
     ],
     ...more.map((id) => ['', '', '', id]),
   ]);
-  out.lines(table(['rule', 'matched', 'due', ...(hasJobs ? ['job'] : []), 'why'], rows));
+  out.table(['rule', 'matched', 'due', ...(hasJobs ? ['job'] : []), 'why'], rows, 'wrap');
 }

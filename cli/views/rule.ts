@@ -8,6 +8,7 @@ import { jsonLines, statusSpan } from './values.js';
 
 export const RULES: Listing<Rule> = {
   noun: 'rule',
+  overflow: 'wrap',
   headings: ['id', 'state', 'next', 'last', 'what it does'],
   row: (rule, now) => [
     rule.id,

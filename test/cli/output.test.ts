@@ -24,6 +24,13 @@ test('the last column is cut to fit a terminal, and whole in a pipe', () => {
   expect(printed(print)).toContain('界'.repeat(30));
 });
 
+test('prose wraps under its own column, and loses no word', () => {
+  const rows = [['1', `one two three four five six seven eight nine ${'x'.repeat(50)}`]];
+  expect(printed((out) => out.table(['id', 'why'], rows, 'wrap'), TERMINAL, { NO_COLOR: '1' })).toBe(
+    `ID  WHY\n1   one two three four five six seven\n    eight nine\n    ${'x'.repeat(50)}\n`,
+  );
+});
+
 test('there is colour only on a terminal that wants it', () => {
   const print = (out: Printer) => out.line(styled('red', 'dead'));
   expect(printed(print, TERMINAL)).toBe('\u001b[31mdead\u001b[39m\n');
