@@ -47,7 +47,7 @@ export function addFunctions(
       name: 'sweeper',
       description: 'Ensue: repeats overdue work and folds the stats',
       timeout: Duration.seconds(55),
-      access: { rows: true, delete: true, indexes: ['a', 'b'] },
+      access: { rows: true, delete: true, indexes: ['a', 'b'], backlog: true },
     }),
     syncRules: new EngineFunction(scope, 'SyncRules', installation, {
       name: 'sync-rules',
