@@ -7,7 +7,7 @@ const TYPES = join(DIST, 'types');
 // TypeScript takes a declaration's module system from the nearest package.json, so each system needs its own copy.
 const COMMONJS_TYPES = join(DIST_COMMONJS, 'types');
 
-/** Writes the declarations of the public entries, unless this build of the code has them. Fails on a type error. */
+/** Writes the declarations of the public entries, unless this build has them. `npm run typecheck` checks them. */
 export async function buildDeclarations(): Promise<void> {
   if (existsSync(COMMONJS_TYPES)) return;
   const { default: ts } = await import('typescript');
@@ -18,6 +18,7 @@ export async function buildDeclarations(): Promise<void> {
     {
       ...options,
       noEmit: false,
+      noCheck: true,
       declaration: true,
       emitDeclarationOnly: true,
       stripInternal: true,
@@ -25,7 +26,7 @@ export async function buildDeclarations(): Promise<void> {
       outDir: TYPES,
     },
   );
-  const problems = [...ts.getPreEmitDiagnostics(program), ...program.emit().diagnostics];
+  const problems = program.emit().diagnostics;
   if (problems.length > 0) {
     const host = {
       getCanonicalFileName: (name: string) => name,

@@ -2,6 +2,7 @@ import { build, type Message, type Metafile } from 'esbuild';
 import { readFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { lambdaCredentials } from './lambda-credentials.js';
 import { licencesOf } from './licences.js';
 import { DIST, PUBLIC_ENTRIES, ROOT } from './paths.js';
 
@@ -63,6 +64,7 @@ export async function buildModules(): Promise<{ modules: Module[]; licences: str
     // cron-parser would bring luxon's CommonJS build beside the ES module that Ensue imports.
     alias: { luxon: fileURLToPath(import.meta.resolve('luxon')) },
     external: await installedPackages(),
+    plugins: [lambdaCredentials],
     metafile: true,
     write: false,
     logLevel: 'warning',
