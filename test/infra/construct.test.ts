@@ -1,0 +1,149 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { App, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Vpc } from 'aws-cdk-lib/aws-ec2';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { bundleFunction } from '../../infra/bundle.js';
+import { Ensue, EnsueState } from '../../infra/index.js';
+import { findAppFiles } from '../../shared/local/app-files.js';
+import { appWith, build, folderWith, resourcesOf } from './synthesis.js';
+
+beforeAll(() => build('--no-types'));
+
+const newStack = () => new Stack(new App({ outdir: folderWith() }), 'Shop');
+
+describe('synthesis stops', () => {
+  it.each([
+    ['a misspelt option', { options: "ofset: '1h'" }, /^Rule "welcome".*"ofset".*Did you mean "offset"/],
+    [
+      'a missing performer',
+      { files: { 'performers.ts': 'export default {};' } },
+      /No performer for the action "greet"/,
+    ],
+    ['a long timeout', { options: "timeout: '15m'" }, /Rule "welcome": option "timeout": "15m" is too long.*"14m"/],
+    ['a long maxTimeout', { settings: "maxTimeout: '1h'" }, /"maxTimeout": "1h" is too long/],
+    ['too few jobs at once', { settings: 'maxConcurrentJobs: 1' }, /"maxConcurrentJobs": 1 .* 2 to 1000/],
+    ['too many jobs at once', { settings: 'maxConcurrentJobs: 1001' }, /"maxConcurrentJobs".*1001/],
+    ['a syntax error', { files: { 'performers.ts': 'export default {' } }, /does not compile/],
+    ['a throw at import', { files: { 'performers.ts': "throw new Error('no key');" } }, /no key\n.*performers\.ts:1/],
+    ['an exit at import', { files: { 'performers.ts': 'process.exit(3);' } }, /did not finish loading.*exit code 3/],
+  ])('at %s', (_, app, message) => {
+    expect(() => new Ensue(newStack(), 'Ensue', { app: appWith(app) })).toThrow(message);
+  });
+
+  it('at a folder that is no app', () => {
+    expect(() => new Ensue(newStack(), 'Ensue', { app: folderWith() })).toThrow('There is no rules.ts');
+  });
+});
+
+describe('two engines in one stack', () => {
+  let template: any;
+  let directory: string;
+
+  beforeAll(() => {
+    const stack = newStack();
+    const needsKey = `if (!process.env.MAIL_KEY) throw new Error('no key'); export default { greet() {} };`;
+    new Ensue(stack, 'Kept', {
+      app: appWith({ options: "timeout: '14m'", files: { 'performers.ts': needsKey } }),
+      performer: { vpc: new Vpc(stack, 'Vpc'), environment: { MAIL_KEY: stack.stackId } },
+    });
+    const state = new EnsueState(stack, 'TrialState', { removalPolicy: RemovalPolicy.DESTROY });
+    new Ensue(stack, 'Trial', { app: appWith(), state, dashboard: false, logLevel: 'warn' });
+    const assembly = App.of(stack)!.synth();
+    ({ directory } = assembly);
+    ({ template } = assembly.getStackByName('Shop'));
+  });
+
+  const functions = () => resourcesOf(template, 'AWS::Lambda::Function');
+  const functionOf = (name: string) => functions().find(({ id }) => id.startsWith(name))!.Properties;
+
+  it('each have a state with its own removal policy', () => {
+    const tables = resourcesOf(template, 'AWS::DynamoDB::Table');
+    expect(
+      tables.map(({ id, DeletionPolicy, Properties }) => [id, DeletionPolicy, Properties.DeletionProtectionEnabled]),
+    ).toMatchInlineSnapshot(`
+      [
+        [
+          "KeptStateTable1D5FE708",
+          "Retain",
+          true,
+        ],
+        [
+          "TrialStateTableD50E57AF",
+          "Delete",
+          false,
+        ],
+      ]
+    `);
+    expect(
+      resourcesOf(template).filter(({ id, DeletionPolicy }) => id.startsWith('Trial') && DeletionPolicy === 'Retain'),
+    ).toEqual([]);
+  });
+
+  it('have no intake function without a source', () => {
+    expect(functions()).toHaveLength(12);
+  });
+
+  it("put only the performer in the VPC, and keep it within Lambda's 15 minutes", () => {
+    expect(functions().filter(({ Properties }) => Properties.VpcConfig)).toHaveLength(1);
+    expect(functionOf('KeptPerformer')).toMatchObject({ Timeout: 870, VpcConfig: expect.anything() });
+  });
+
+  it('each follow their own props', () => {
+    const servesPage = (name: string) => {
+      const asset = `asset.${functionOf(name).Code.S3Key.replace('.zip', '')}`;
+      return readFileSync(join(directory, asset, 'index.mjs'), 'utf8').includes('<!doctype html>');
+    };
+    expect([servesPage('KeptAdmin'), servesPage('TrialAdmin')]).toEqual([true, false]);
+    expect(functionOf('TrialSweeper').Environment.Variables.LOG_LEVEL).toBe('warn');
+  });
+});
+
+describe('a bundle', () => {
+  const variables = [
+    'TABLE',
+    'SCHEDULE_GROUP',
+    'SCHEDULE_ROLE',
+    ...['HIGH', 'NORMAL', 'LOW'].flatMap((lane) => [`${lane}_URL`, `${lane}_ARN`]),
+  ];
+  const environment = Object.fromEntries(variables.map((name) => [`ENSUE_${name}`, 'set']));
+
+  function bundle(name: 'performer' | 'sweeper', app: string): string {
+    const folder = folderWith();
+    bundleFunction(name, { files: findAppFiles(app), dashboard: false }, folder);
+    return join(folder, 'index.mjs');
+  }
+  const load = (file: string, env: object) =>
+    spawnSync(process.execPath, [file], { env: { ...process.env, ...env }, encoding: 'utf8' });
+
+  it("holds the app's CommonJS and ES module dependencies, and allows top-level await", () => {
+    const files = {
+      'node_modules/old/index.js': "exports.name = require('path').basename('/a/old') + typeof __dirname;",
+      'node_modules/new/package.json': '{ "type": "module", "exports": "./main.js" }',
+      'node_modules/new/main.js': `import { createRequire } from 'node:module';
+        const require = createRequire(import.meta.url), __dirname = 'new';
+        export default require('node:path').basename(__dirname);`,
+      'performers.ts': `import { name } from 'old'; import other from 'new'; import { createClient } from 'ensue/client';
+        console.log(name, await other, typeof createClient);
+        export default { greet() {} };`,
+    };
+    const { stdout, status } = load(bundle('performer', appWith({ files })), environment);
+    expect({ stdout, status }).toEqual({ stdout: 'oldstring new function\n', status: 0 });
+  });
+
+  it('is the same wherever the app lies', () => {
+    const [one, other] = [appWith(), appWith()].map((app) => readFileSync(bundle('sweeper', app), 'utf8'));
+    expect(one === other).toBe(true);
+  });
+
+  it('names the variable that it lacks', () => {
+    const { stderr } = load(bundle('sweeper', appWith()), { ...environment, ENSUE_LOW_ARN: '' });
+    expect(stderr.slice(-2000)).toContain('The environment variable ENSUE_LOW_ARN is not set');
+  });
+
+  it('is refused, with the file named, when it would need a native addon', () => {
+    const files = { 'addon.node': '', 'performers.ts': "require('./addon.node'); export default {};" };
+    expect(() => bundle('performer', appWith({ files }))).toThrow(/cannot be bundled[^]*addon\.node/);
+  });
+});
