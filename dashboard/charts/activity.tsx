@@ -22,7 +22,12 @@ const SPAN_STEPS = [
 ];
 
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
-const COUNTS = { shape: 'bars', steps: COUNT_STEPS, format: (count: number) => compact.format(count) } as const;
+const COUNTS = {
+  shape: 'bars',
+  steps: COUNT_STEPS,
+  floor: 4,
+  format: (count: number) => compact.format(count),
+} as const;
 
 /** Runs, failures and lateness over time, of one rule or of all. */
 export function Activity({ ruleId }: { ruleId?: string }): VNode {
@@ -48,6 +53,7 @@ function Charts({ series, atLeast }: Stats): VNode {
     series.reduce((sum, point) => sum + of(point), 0);
   const runs = total((point) => point.runs);
   const failures = total((point) => point.failures);
+  const skips = total((point) => point.skips);
   const lateMs = total((point) => point.runs * (point.lateness.averageMs ?? 0));
   const worstMs = Math.max(0, ...series.map((point) => point.lateness.maxMs ?? 0));
   const at = series.map((point) => Date.parse(point.at));
@@ -57,7 +63,7 @@ function Charts({ series, atLeast }: Stats): VNode {
         {...COUNTS}
         title="Runs"
         figure={`${formatCount(runs)}${atLeast ? '+' : ''}`}
-        note={`and ${formatCount(total((point) => point.skips))} skipped`}
+        note={skips > 0 ? `and ${formatCount(skips)} skipped` : 'none skipped'}
         times={at}
         series={[{ label: 'ran', colour: '--chart-runs', values: series.map((point) => point.runs) }]}
       />
@@ -72,6 +78,7 @@ function Charts({ series, atLeast }: Stats): VNode {
       <Chart
         shape="lines"
         steps={SPAN_STEPS}
+        floor={100}
         format={formatSpan}
         title="Lateness"
         figure={runs > 0 ? formatSpan(lateMs / runs) : '–'}

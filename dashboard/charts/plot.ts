@@ -16,6 +16,8 @@ export interface PlotLook {
   format: (value: number) => string;
   /** Round values for the lines of the grid, in rising order. */
   steps: number[];
+  /** The axis reaches at least this high, so that a trifle does not fill the chart. */
+  floor: number;
 }
 
 /** A canvas cannot follow the style sheet, so the plot takes its colours from it once: make it anew for a new theme. */
@@ -24,6 +26,7 @@ export function createPlot(host: HTMLElement, look: PlotLook, onHover: (index: n
   const token = (name: string): string => style.getPropertyValue(name);
   const axis = { stroke: token('--muted'), font: `11px ${style.fontFamily}`, ticks: { show: false } };
   const stepFor = (max: number): number => look.steps.find((step) => step * 3 >= max) ?? max;
+  const topFor = (max: number): number => Math.ceil(max / stepFor(max)) * stepFor(max);
 
   const options: uPlot.Options = {
     width: host.clientWidth,
@@ -37,7 +40,7 @@ export function createPlot(host: HTMLElement, look: PlotLook, onHover: (index: n
       x: {
         range: ({ data: [times] }, min, max) => [min - (max - min) / times.length, max + (max - min) / times.length],
       },
-      y: { range: (_, __, max) => [0, Math.ceil((max || 1) / stepFor(max || 1)) * stepFor(max || 1)] },
+      y: { range: (_, __, max) => [0, topFor(Math.max(max ?? 0, look.floor))] },
     },
     axes: [
       {

@@ -1,5 +1,5 @@
-export const NODE = { width: 168, height: 48 };
-const GAP = { x: 44, y: 12 };
+export const NODE = { width: 150, height: 48 };
+const GAP = { x: 32, y: 12 };
 
 interface Linked {
   id: string;

@@ -58,3 +58,7 @@ export function formatInstant(at: number | string, style: keyof typeof STYLES = 
 /** An occurrence, with its seconds only if it has any. */
 export const formatOccurrence = (at: string, zone?: string): string =>
   formatInstant(at, Date.parse(at) % MINUTE === 0 ? 'weekday' : 'exact', zone);
+
+/** A sentence of the engine's, with its ISO times as the viewer's wall times. */
+export const withLocalTimes = (text: string): string =>
+  text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (at) => (Number.isNaN(Date.parse(at)) ? at : formatInstant(at)));

@@ -36,6 +36,8 @@ export function SignIn({ notice, onSubmit }: { notice?: string; onSubmit: (key: 
       <form ref={form} class="panel form" onSubmit={submit}>
         <img src="icon.svg" alt="" width={36} height={36} />
         <h1>Sign in to Ensue</h1>
+        {/* Password managers file a secret under a user name. */}
+        <input type="text" autocomplete="username" value="ensue" hidden />
         <Field
           label="Key"
           kind="password"

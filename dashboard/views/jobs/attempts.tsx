@@ -8,15 +8,21 @@ import { formatError } from '../../format/jobs.js';
 import { formatSpan } from '../../format/time.js';
 
 /** Newest first. They have no numbers: the history outlasts a retry, which counts from one again. */
-export function Attempts({ job: { history } }: { job: Job }): VNode | null {
+export function Attempts({ job: { history, lastError } }: { job: Job }): VNode | null {
+  // Only the last error keeps its stack, and on the job itself.
+  const lastFailure = history.findLast(({ error }) => error);
+  const stackOf = (attempt: Attempt): string | undefined =>
+    attempt === lastFailure && attempt.error?.message === lastError?.message ? lastError?.stack : undefined;
   return history.length === 0 ? null : (
     <Panel title="Attempts">
-      <ul class="rows">{history.map((attempt, index) => <AttemptRow key={index} {...attempt} />).reverse()}</ul>
+      <ul class="rows">
+        {history.map((attempt, index) => <AttemptRow key={index} {...attempt} stack={stackOf(attempt)} />).reverse()}
+      </ul>
     </Panel>
   );
 }
 
-function AttemptRow({ startedAt, finishedAt, error }: Attempt): VNode {
+function AttemptRow({ startedAt, finishedAt, error, stack }: Attempt & { stack?: string }): VNode {
   return (
     <li>
       <StatusMark status={error ? 'failed' : 'succeeded'} />
@@ -25,10 +31,10 @@ function AttemptRow({ startedAt, finishedAt, error }: Attempt): VNode {
         <small class="below">
           Started <RelativeTime at={startedAt} />, took {formatSpan(Date.parse(finishedAt) - Date.parse(startedAt))}
         </small>
-        {error?.stack && (
+        {stack && (
           <details class="aside">
             <summary>Stack</summary>
-            <CodeBlock>{error.stack}</CodeBlock>
+            <CodeBlock>{stack}</CodeBlock>
           </details>
         )}
       </div>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Job } from '../../../shared/api/types.js';
+import { quote } from '../../../shared/text/quote.js';
 import { Badge } from '../../components/badge.js';
 import { RuleLink } from '../../components/rule-link.js';
 import { Checkbox } from '../../components/selection.js';
@@ -11,7 +12,7 @@ import type { Selection } from '../../state/selection.js';
 interface JobTableProps {
   jobs: Job[];
   selection?: Selection;
-  /** For a panel beside others: no rule and no id. */
+  /** For a panel beside others: no rule and no payload. */
   brief?: boolean;
 }
 
@@ -30,7 +31,7 @@ export function JobTable({ jobs, selection, brief }: JobTableProps): VNode {
           <th class="col-name">Job</th>
           {!brief && <th class="col-name wide-only">Rule</th>}
           <th class="wide-only">Detail</th>
-          {!brief && <th class="col-id widest-only">Id</th>}
+          {!brief && <th class="widest-only">Payload</th>}
           <th class="col-count wide-only">Attempts</th>
           <th class="col-time">When</th>
         </tr>
@@ -74,7 +75,7 @@ function JobRow({ job, selection, brief }: Omit<JobTableProps, 'jobs'> & { job: 
       </td>
       {!brief && (
         <td class="muted widest-only">
-          <code>{job.id}</code>
+          <code>{quote(job.payload)}</code>
         </td>
       )}
       <td class="col-count muted wide-only">

@@ -18,6 +18,8 @@ export interface Lane {
 
 const WAITS_FOR_THE_CLOCK: (WaitingFor | null)[] = ['time', 'retry', 'window', 'worker'];
 
+export const waitsForTheClock = (job: Job): boolean => WAITS_FOR_THE_CLOCK.includes(job.waitingFor);
+
 const byTime = (a: string, b: string): number => Date.parse(a) - Date.parse(b);
 
 /** Lanes in the order of their next start; those whose jobs are all held come last. */
@@ -25,9 +27,12 @@ export function lanesOf(jobs: Job[], rules: Rule[]): Lane[] {
   const marksByRule = new Map<string | null, Mark[]>();
   const add = (ruleId: string | null, mark: Mark): unknown =>
     marksByRule.set(ruleId, [...(marksByRule.get(ruleId) ?? []), mark]);
-  for (const job of jobs)
-    add(job.ruleId, { at: job.runAt, kind: WAITS_FOR_THE_CLOCK.includes(job.waitingFor) ? 'job' : 'held', job });
-  for (const rule of rules.filter(({ state }) => state === 'active')) {
+  // A job of a paused rule waits for its time like any other, but will not start then.
+  const stopped = new Set<string | null>(rules.filter(({ state }) => state !== 'active').map(({ id }) => id));
+  for (const job of jobs) {
+    add(job.ruleId, { at: job.runAt, kind: waitsForTheClock(job) && !stopped.has(job.ruleId) ? 'job' : 'held', job });
+  }
+  for (const rule of rules.filter(({ id }) => !stopped.has(id))) {
     for (const at of rule.nextRuns) add(rule.id, { at, kind: 'occurrence' });
   }
   return [...marksByRule]

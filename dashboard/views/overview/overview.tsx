@@ -5,6 +5,7 @@ import { ActionButton } from '../../components/action-button.js';
 import { Badge, StatusMark } from '../../components/badge.js';
 import { Panel, View } from '../../components/layout.js';
 import { Loaded } from '../../components/states.js';
+import { withLocalTimes } from '../../format/time.js';
 import type { Query } from '../../state/query.js';
 import { Counts } from './counts.js';
 import { Timeline } from './timeline.js';
@@ -16,6 +17,8 @@ const PAUSE_QUESTION = {
 };
 
 export function Overview({ health }: { health: Query<Health> }): VNode {
+  // Without the store the counts are zeros, which would read as good news.
+  const counted = health.data?.components.store.status === 'healthy';
   const pause = health.data?.paused === false && (
     <ActionButton icon="pause" confirm={PAUSE_QUESTION} action={async (client) => void (await client.pause())}>
       Pause everything
@@ -27,7 +30,7 @@ export function Overview({ health }: { health: Query<Health> }): VNode {
       badge={health.data && !health.error && <Badge status={health.data.status} />}
       actions={pause}
     >
-      <Counts metrics={health.data?.metrics} />
+      <Counts metrics={counted ? health.data?.metrics : undefined} />
       <div class="columns">
         <Timeline />
         <Panel title="Health">
@@ -47,7 +50,7 @@ function Components({ components }: Pick<Health, 'components'>): VNode {
           <StatusMark status={status} />
           <div>
             <strong>{name}</strong>
-            <small class="below">{detail}</small>
+            <small class="below">{withLocalTimes(detail)}</small>
           </div>
         </li>
       ))}

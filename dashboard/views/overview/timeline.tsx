@@ -1,21 +1,16 @@
 import type { VNode } from 'preact';
-import type { Client } from '../../../shared/client/index.js';
 import { Panel } from '../../components/layout.js';
 import { RuleLink } from '../../components/rule-link.js';
 import { Empty, Loaded } from '../../components/states.js';
 import { RelativeTime } from '../../components/time.js';
-import { plural } from '../../format/numbers.js';
 import { DAY, formatInstant, HOUR, MINUTE } from '../../format/time.js';
 import { engineNow } from '../../state/clock.js';
-import { readPage } from '../../state/paging.js';
 import { useQuery } from '../../state/query.js';
 import { linkTo } from '../../state/route.js';
 import { useStore } from '../../state/store.js';
-import { lanesOf, positionOf, type Lane, type Mark } from './lanes.js';
+import { positionOf, type Mark } from './lanes.js';
+import { readUpcoming, type Upcoming } from './upcoming.js';
 
-const MOST_JOBS = 100;
-const MOST_RULES = 50;
-const MOST_LANES = 10;
 const TICKS = Object.entries({
   now: 0,
   '1m': MINUTE,
@@ -28,26 +23,6 @@ const TICKS = Object.entries({
 });
 
 const placeAt = (aheadMs: number): { left: string } => ({ left: `${(positionOf(aheadMs) * 100).toFixed(2)}%` });
-
-interface Upcoming {
-  lanes: Lane[];
-  /** What it had no room for. */
-  limits: string[];
-}
-
-async function readUpcoming(client: Client): Promise<Upcoming> {
-  const [jobs, rules] = await Promise.all([
-    readPage((cursor) => client.listJobs({ status: 'pending', limit: MOST_JOBS, cursor })),
-    client.listRules({ limit: MOST_RULES }),
-  ]);
-  const lanes = lanesOf(jobs.items, rules.items);
-  const limits = [
-    jobs.cursor && `From the ${plural(jobs.items.length, 'soonest job')}.`,
-    rules.cursor && `Occurrences of the first ${plural(rules.items.length, 'rule')}.`,
-    lanes.length > MOST_LANES && `${plural(lanes.length - MOST_LANES, 'more rule')} not shown.`,
-  ];
-  return { lanes: lanes.slice(0, MOST_LANES), limits: limits.filter((limit) => typeof limit === 'string') };
-}
 
 export function Timeline(): VNode {
   const upcoming = useQuery(readUpcoming, [], 'slow');

@@ -54,10 +54,7 @@ export function TriggerButton({ rule, brief }: RuleButtonProps): VNode | null {
   const [payload, setPayload] = useState('');
   if (!useSession().canAct) return null;
   const trigger: Action = async (client) =>
-    noticeOfNewJobs(
-      `Triggered ${rule.id}`,
-      (await client.triggerRule(rule.id, { payload: readPayload(payload) })).jobs,
-    );
+    noticeOfNewJobs(`Triggered ${rule.id}`, (await client.triggerRule(rule.id, readPayload(payload))).jobs);
   return (
     <>
       <Button

@@ -21,7 +21,7 @@ const nodeOf = ({ name, dependsOn, timeout, retry }: StepView): GraphNode => ({
   id: name,
   name,
   dependsOn,
-  note: `${plural(retry.attempts, 'attempt')} of ${timeout}`,
+  note: `${plural(retry.attempts, 'attempt')}, ${timeout} each`,
 });
 
 export function RuleDetail({ id }: { id: string }): VNode {
