@@ -9,6 +9,7 @@ export default defineRules(
     later: onEvent('later', { offset: hours(1), perform: 'note' }),
     crash: onEvent('crash', { perform: 'crash', retry: { attempts: 2 } }),
     sleep: onEvent('sleep', { perform: 'sleep', retry: { attempts: 1 } }),
+    slow: onEvent('slow', { perform: 'sleep' }),
     spin: onEvent('spin', { perform: 'spin', retry: { attempts: 1 } }),
     call: onEvent('call', { perform: 'call', retry: { attempts: 1 } }),
   },
