@@ -32,7 +32,7 @@ export async function synthesize({ app, sources = [], dashboard = true }: Deploy
 
   const read = async ([name, id]: [string, string]): Promise<[string, unknown]> => [
     name,
-    JSON.parse(await readFile(join(folder, `${id}.template.json`), 'utf8')),
+    { Resources: {}, ...JSON.parse(await readFile(join(folder, `${id}.template.json`), 'utf8')) },
   ];
   return { folder, templates: Object.fromEntries(await Promise.all(Object.entries(STACK_IDS).map(read))) as Templates };
 }
