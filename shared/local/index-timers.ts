@@ -88,8 +88,9 @@ export class IndexTimers implements Timers {
 
   /** The first time after `at` when something is due, or Infinity. */
   nextStop(at: number): number {
+    if (this.stopped) throw new EnsueError(503, 'The engine stopped while its clock was being moved.');
     const index = this.options.store.dueIndex();
-    return this.stopped ? Infinity : Math.min(...this.pools.map((pool) => pool.nextStop(index, at)));
+    return Math.min(...this.pools.map((pool) => pool.nextStop(index, at)));
   }
 
   /** For good. Wake-ups that are under way go on. */

@@ -22,7 +22,7 @@ export async function inRequest(request: Request, work: () => Promise<Response> 
 
 export function withRequestId<T>(requestId: string, work: () => T): T {
   const fields = storage.getStore();
-  if (fields) fields.requestId = requestId;
+  if (fields) fields.requestId ??= requestId;
   return work();
 }
 

@@ -1,3 +1,5 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { cron, defineRules, onEvent } from 'ensue';
 import { createClient } from 'ensue/client';
 import { createEngine } from 'ensue/local';
@@ -28,6 +30,25 @@ describe('createEngine', () => {
     await ran;
     await first.close();
     expect(await (await start(() => {}, data)).getJob(jobs[0])).toMatchObject({ status: 'succeeded', result: 2 });
+  });
+
+  it('has an event on disk when it is acknowledged, and an attempt when it starts', async () => {
+    const [data, ...images] = [scratchFolder(), scratchFolder(), scratchFolder()];
+    const crashImage = () => {
+      const image = images.pop()!;
+      for (const name of ['ensue.db', 'ensue.db-wal']) copyFileSync(join(data, name), join(image, name));
+      return image;
+    };
+    const atStart = signal<string>();
+    const engine = await start(() => atStart.fire(crashImage()), data);
+    const { id, jobs } = await engine.emit('e');
+    const acknowledged = crashImage();
+
+    expect(await (await start(() => {}, acknowledged)).getEvent(id)).toMatchObject({ type: 'e' });
+    expect(await (await start(() => {}, await atStart)).getJob(jobs[0])).toMatchObject({
+      attempts: 1,
+      waitingFor: 'retry',
+    });
   });
 
   it('refuses a folder in use, and holds none after a start that fails', async () => {

@@ -98,6 +98,15 @@ describe('the test kit', () => {
     expect(await engine.health()).toMatchObject({ status: 'healthy' });
   });
 
+  it('leaves the clock before what has not run when it is closed during an advance', async () => {
+    const { engine, ran }: any = await kit(
+      defineRules({ hourly: every(hours(1), { perform: 'note' }) }),
+      () => void engine.close(),
+    );
+    await expect(engine.advance('9h')).rejects.toMatchObject({ status: 503 });
+    expect(ran).toEqual([`hourly ${engine.now().toISOString()}`]);
+  });
+
   it('works under fake timers', async () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
