@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type OutgoingHttpHeaders, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { buffer } from 'node:stream/consumers';
+import type { Readable } from 'node:stream';
 
 export const HOST = '127.0.0.1';
 
@@ -30,6 +30,15 @@ export interface Listener {
   close(): Promise<void>;
 }
 
+/** Several times quicker than `stream/consumers`, which goes by way of a Blob. */
+export function bodyOf(stream: Readable): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  return new Promise((resolve, reject) => {
+    stream.on('data', (chunk) => chunks.push(chunk));
+    stream.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
+  });
+}
+
 export async function listen(server: Server, port = 0): Promise<Listener> {
   // A server that closes idle connections races with clients whose clocks stand still.
   server.keepAliveTimeout = 0;
@@ -49,7 +58,7 @@ export async function listen(server: Server, port = 0): Promise<Listener> {
 /** A handler that throws is a fault of the rig: the client gets a 500, and `onError` the cause. */
 export function serve(handler: HttpHandler, onError: (error: unknown) => void, port = 0): Promise<Listener> {
   const server = createServer(async (incoming, outgoing) => {
-    const body = await buffer(incoming).catch(() => undefined);
+    const body = await bodyOf(incoming).catch(() => undefined);
     if (!body) return;
     const [path = '/', ...query] = (incoming.url ?? '/').split('?');
     const request = { method: incoming.method ?? 'GET', path, query: query.join('?'), headers: incoming.headers, body };

@@ -211,7 +211,7 @@ export interface Rig {
   /**
    * Runs in order all that falls due in a span (milliseconds, or text such as `'2 days'`), and resolves once all is
    * quiet. With `asOutage` the clock jumps first. Idle sweeps are thinned, but the span's last one always runs, and
-   * so does each one for twenty minutes after a fault.
+   * after a fault so does each one for five minutes, and every third for fifteen more.
    */
   advance(by: number | string, options?: { asOutage?: boolean }): Promise<void>;
   /**

@@ -1,5 +1,5 @@
 import { Agent, request as send } from 'node:http';
-import { json } from 'node:stream/consumers';
+import { bodyOf } from '../loopback.js';
 import type { Call } from '../types.js';
 
 export interface Reply {
@@ -50,9 +50,9 @@ export function callJsonApi(url: string, target: string, input: unknown): Promis
   };
   return new Promise((resolve, reject) => {
     send(url, { method: 'POST', headers, agent }, (response) => {
-      json(response)
-        .catch(() => ({}))
-        .then((body) => resolve({ status: response.statusCode ?? 500, body }));
+      bodyOf(response)
+        .then((body) => resolve({ status: response.statusCode ?? 500, body: JSON.parse(body.toString() || '{}') }))
+        .catch(reject);
     })
       .on('error', reject)
       .end(JSON.stringify(input));

@@ -2,7 +2,9 @@ import type { RigClock } from './clock.js';
 
 /** Long enough for the longest lease or delay to run out, and for a repair to follow. */
 const ALERT_MS = 20 * 60_000;
-const BACKOFF = 4;
+const EVERY_TICK_MS = 5 * 60_000;
+const ALERT_GAP_MS = 3 * 60_000;
+const BACKOFF = 16;
 
 /** Decides which ticks of a recurring schedule are worth running while the clock is moved, so that weeks pass quickly. */
 export class Cadence {
@@ -30,7 +32,8 @@ export class Cadence {
     const now = this.#clock.now();
     const { destination } = this.#clock;
     if (destination === undefined || now + period > destination) return true;
-    if (this.#troubles.some((trouble) => trouble <= now && now <= trouble + ALERT_MS)) return true;
+    const hadTrouble = (within: number): boolean => this.#troubles.some((at) => at <= now && now <= at + within);
+    if (hadTrouble(EVERY_TICK_MS) || (hadTrouble(ALERT_MS) && now - lastRun >= ALERT_GAP_MS)) return true;
     return now - this.#lastWork >= (lastRun - this.#lastWork) * BACKOFF;
   }
 }
