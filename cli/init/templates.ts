@@ -53,7 +53,7 @@ test('tips go out two days after a sign-up, and no sooner', async (t) => {
 });
 `;
 
-export const stacksFile = (name: string): string => `import { App, Stack } from 'aws-cdk-lib';
+export const stacksFile = (name: string): string => `import { App, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Ensue, EnsueState } from 'ensue/cdk';
 
 const app = new App();
@@ -62,12 +62,26 @@ const app = new App();
 const state = new EnsueState(new Stack(app, '${name}State'), 'State');
 
 // "app" is the folder with the rules and performers, seen from the one where cdk runs.
-new Ensue(new Stack(app, '${name}Engine'), 'Ensue', { app: '.', state });
+const stack = new Stack(app, '${name}Engine');
+const ensue = new Ensue(stack, 'Ensue', { app: '.', state });
+
+// The URL is for ENSUE_URL, and the secret holds the key for ENSUE_KEY.
+new CfnOutput(stack, 'Url', { value: ensue.url });
+new CfnOutput(stack, 'AdminKeyArn', { value: ensue.keys.admin.secretArn });
 `;
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-export const cdkJson = (app: string): string => json({ app });
+export const cdkJson = (app: string): string =>
+  json({
+    app,
+    context: {
+      '@aws-cdk/core:checkSecretUsage': true,
+      '@aws-cdk/core:defaultCrossStackReferences': 'strong',
+      '@aws-cdk/aws-iam:minimizePolicies': true,
+      '@aws-cdk/aws-lambda:createNewPoliciesWithAddToRolePolicy': false,
+    },
+  });
 
 export const tsconfigJson = (): string =>
   json({
