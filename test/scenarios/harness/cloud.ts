@@ -1,0 +1,43 @@
+import { expect } from 'vitest';
+import { startRig } from '../../cloud/rig.js';
+import type { Probe } from './probe.js';
+import type { LogEntry, Runtime, WorldOptions } from './types.js';
+
+/** Metrics are JSON lines too, but have no level. */
+function entryOf(text: string): LogEntry | undefined {
+  const line = text.startsWith('{') ? JSON.parse(text) : {};
+  return line.level && { ...line, level: line.level.toLowerCase() };
+}
+
+export async function startCloud(app: string, probe: Probe, { now }: WorldOptions): Promise<Runtime> {
+  const logs: LogEntry[] = [];
+  const rig = await startRig({
+    app,
+    now,
+    environment: { PROBE_URL: probe.url },
+    onLog({ text }) {
+      const entry = entryOf(text);
+      if (entry) logs.push(entry);
+    },
+  });
+  const count = (...services: string[]): number => rig.calls.filter(({ service }) => services.includes(service)).length;
+
+  return {
+    url: rig.url,
+    key: rig.keys.admin,
+    now: () => rig.now(),
+    calls: () => ({ store: count('dynamodb'), queue: count('sqs', 'scheduler') }),
+    logs,
+    faults: {
+      dropWakeups: (times) => rig.faults.messages('drop', { function: 'performer', times }),
+      doubleWakeups: () => rig.faults.messages('double', { function: 'performer' }),
+      storeDown: () => rig.faults.calls('refuse', { service: 'dynamodb' }),
+      silenceSweeper: () => rig.faults.silenceSweeper(),
+      clear: () => rig.faults.clear(),
+    },
+    deploy: (next) => rig.deploy(next),
+    crash: async () => rig.kill('performer'),
+    check: () => expect(rig.denied.splice(0), 'calls that IAM refused').toEqual([]),
+    close: () => rig.close(),
+  };
+}

@@ -1,0 +1,76 @@
+import type { Job, JobQuery } from '../../../shared/api/types.js';
+import type { Client } from '../../../shared/client/types.js';
+import type { EmitOptions } from '../../../shared/rules/context.js';
+import type { Fault } from '../../cloud/types.js';
+import type { Probe } from './probe.js';
+
+export interface WorldOptions {
+  /** Where the clock starts. It moves only in `advance`. */
+  now: number;
+}
+
+export interface CallCounts {
+  store: number;
+  /** Calls that set wake-ups. */
+  queue: number;
+}
+
+export interface LogEntry {
+  level: string;
+  message: string;
+  [field: string]: unknown;
+}
+
+export interface Faults {
+  /** The next wake-ups are lost. In the cloud the sweeper makes up for them; embedded, the timer tries again. */
+  dropWakeups(times: number): Fault;
+  /** Each wake-up is delivered twice at once. */
+  doubleWakeups(): Fault;
+  /** Every call to the store fails. */
+  storeDown(): Fault;
+  silenceSweeper(): Fault;
+  clear(): void;
+}
+
+/** What each runtime supplies. */
+export interface Runtime {
+  url: string;
+  /** The admin key. */
+  key: string;
+  now(): number;
+  /** The calls made so far. */
+  calls(): CallCounts;
+  /** What was written to the default logger in this test, at `info` and above. */
+  logs: LogEntry[];
+  faults: Faults;
+  /** Deploys or restarts on the same data, with another app if one is given. */
+  deploy(app?: string): Promise<void>;
+  /** Ends the processes that run jobs, with no chance to record anything, and carries on with new ones. */
+  crash(): Promise<void>;
+  /** Throws if something went wrong that no scenario looks at. */
+  check(): void;
+  close(): Promise<void>;
+}
+
+/** An installation, as a scenario sees it. */
+export interface World extends Omit<Runtime, 'check' | 'close'> {
+  runtime: 'embedded' | 'cloud';
+  /** It neither retries nor makes up idempotency keys. */
+  client: Client;
+  probe: Probe;
+  /**
+   * Runs all that falls due in a span of milliseconds or a duration. It waits for running jobs, but not for those that
+   * the probe holds: they stay running until they are released or the clock reaches their timeout.
+   * In the cloud a job may start up to a second after its time.
+   */
+  advance(by: number | string, options?: { asOutage?: boolean }): Promise<void>;
+  advanceTo(at: number | string, options?: { asOutage?: boolean }): Promise<void>;
+  /** Runs all that is due now. Before that, a due job may or may not have started. */
+  settle(): Promise<void>;
+  /** Emits an event, and gives the id of its first job. */
+  emit(type: string, payload?: unknown, options?: EmitOptions): Promise<string>;
+  /** The jobs of every page. */
+  jobs(query?: JobQuery): Promise<Job[]>;
+  /** For what the client cannot send. A string is sent as it is. */
+  request(method: string, path: string, body?: unknown, headers?: Record<string, string>): Promise<Response>;
+}
