@@ -1,24 +1,35 @@
 import { EnsueError } from '../api/problem.js';
 import { parseJson } from '../text/json.js';
-import { messageOf, safeJson } from '../text/quote.js';
+import { messageOf, quote } from '../text/quote.js';
 
 /** The usual ways in which a shell or a tool spoils JSON, each with its mend. */
 const MENDS: [symptom: RegExp, mend: string][] = [
   [/^'|^(\[\s*)?\{\s*['\w\u201c]/, 'Names and strings need straight double quotes, which a shell may remove.'],
   [/^[\w.%[\]-]+=|^--.*\r\ncontent-disposition/i, 'Send JSON, not a form.'],
   [/^@|^[\w./\\-]+\.(nd)?jsonl?$/, 'To send a file with curl, use --data-binary @FILE.'],
+  [/^(\/[/*]|#|```)/, 'JSON allows no comment or other text around it.'],
+  [/[:,[] ?-?(NaN|Infinity|None|undefined)\b/, 'JSON has no NaN, Infinity or None: write null.'],
   [/\}\{\s*"/, 'Several events go to /v1/events/batch, one on each line; with curl, --data-binary keeps the lines.'],
   [/\}\s*\n\{/, 'Several events go to /v1/events/batch, in an array or one on each line.'],
   [/,\s{0,200}[}\]]/, 'JSON allows no comma before a closing bracket.'],
 ];
 
-/** Node 20 gives only an offset, which is no help in a file. */
-function withLine(message: string, text: string): string {
-  return message.replace(/at position (\d+)( \(line.*)?/, (_, position: string) => {
-    const lines = text.slice(0, Number(position)).split('\n');
-    const column = `column ${lines.at(-1)!.length + 1}`;
-    return text.includes('\n') ? `at line ${lines.length}, ${column}` : `at ${column}`;
-  });
+/** V8 places a fault by an offset, or by an excerpt that starts this far before it. */
+const EXCERPT_LEAD = 10;
+
+function faultOf(message: string, text: string): { what: string; offset: number } {
+  const [, what, offset] = /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
+  if (what) return { what, offset: Number(offset) };
+  const [, token, cut, excerpt = ''] = /^Unexpected token '(.+?)', (\.\.\.)?"(.*)"/s.exec(message) ?? [];
+  if (message.startsWith('"')) return { what: `Unexpected ${quote(text)}`, offset: 0 };
+  if (!token) return { what: message, offset: text.length };
+  const found = cut ? text.indexOf(excerpt) + EXCERPT_LEAD : text.indexOf(token);
+  return { what: `Unexpected ${quote(text.slice(found, found + EXCERPT_LEAD).split('\n')[0])}`, offset: found };
+}
+
+function placeOf(offset: number, text: string): string {
+  const lines = text.slice(0, offset).split('\n');
+  return `${text.includes('\n') ? `line ${lines.length}, ` : ''}column ${lines.at(-1)!.length + 1}`;
 }
 
 /** `what` starts the refusal's sentence, such as `'The body'`. */
@@ -26,10 +37,8 @@ export function parseJsonOrRefuse(text: string, what: string): unknown {
   try {
     return parseJson(text);
   } catch (error) {
-    // The parser's message quotes the input, control characters and all.
-    const cause = safeJson(withLine(messageOf(error), text).replace(/ is not valid JSON$/, ''))
-      .slice(1, -1)
-      .replaceAll('\\"', '"');
+    const fault = faultOf(messageOf(error), text);
+    const cause = `${fault.what} at ${placeOf(fault.offset, text)}`;
     const mend = MENDS.find(([symptom]) => symptom.test(text.trimStart()))?.[1];
     throw new EnsueError(400, `${what} is not valid JSON: ${cause}.${mend ? ` ${mend}` : ''}`);
   }

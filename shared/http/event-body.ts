@@ -7,6 +7,7 @@ import { readText } from './body-text.js';
 import { refuseUnknown } from './names.js';
 
 const EXAMPLE = '{"type": "user_signup", "payload": {}}';
+const OPENS_DOCUMENT = /^\s*(\[|\{[ \t]*([\r\n]|"events"))/;
 
 function percentDecoded(value: string): string {
   try {
@@ -40,18 +41,13 @@ export async function readEvent(request: Request): Promise<unknown> {
   return body;
 }
 
-function isWholeObject(line: string): boolean {
-  try {
-    return isPlainObject(parseJson(line));
-  } catch {
-    return false;
-  }
-}
-
-/** One JSON text, or JSON Lines: a first line that is an object by itself, with more to follow. */
+/** What is not one JSON text is JSON Lines, unless it opens as a document over several lines does. */
 function parseBatch(text: string): unknown {
-  const firstLine = /^\s*(\{[^\r\n]*)[\r\n]\s*\S/.exec(text)?.[1];
-  if (firstLine === undefined || !isWholeObject(firstLine)) return parseBody(text);
+  try {
+    return parseJson(text);
+  } catch {
+    if (OPENS_DOCUMENT.test(text) || !/[\r\n]/.test(text.trim())) return parseBody(text);
+  }
   return text
     .split(/\r\n?|\n/)
     .flatMap((line, index) => (line.trim() === '' ? [] : [parseJsonOrRefuse(line, `Line ${index + 1}`)]));

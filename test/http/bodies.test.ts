@@ -33,6 +33,9 @@ describe('an event', () => {
     ['bad JSON', '{\n"type": "a"\n"payload": 1}', 400, /not valid JSON.*line 3, column 1/],
     ['quotes that a shell removed', '{type:a}', 400, /double quotes/],
     ['megabytes of blanks before a stray letter', `${' '.repeat(3 * MB)}x`, 400, /not valid JSON/],
+    ['NaN', '{\n  "type": "a",\n  "payload": NaN\n}', 400, /"NaN" at line 3, column 14.*write null/],
+    ['a comment', `// exported\n${EVENT}`, 400, /line 1, column 1.*no comment/],
+    ['an object that was not serialised', String({}), 400, /Unexpected "\[object Object\]" at column 1/],
     ['a form', 'type=a', 400, /not a form/],
     ['a trailing comma', '{"type":"a",}', 400, /no comma/],
     ['a list', '[{"type":"a"}]', 400, /\/v1\/events\/batch/],
@@ -112,6 +115,8 @@ describe('a batch', () => {
 
   it.each([
     ['a bad line', `${a}\n\n{"type":\n${b}`, /^Line 3 is not valid JSON/],
+    ['a bad first line', `{"type":"a","payload":NaN}\n${b}`, /^Line 1 is not valid JSON/],
+    ['a fault in an indented document', `{\n"events": [\n${a}\n${b}]}`, /^The body .* line 4, column 1/],
     ['lines that curl -d joined', a + b, /--data-binary/],
     ['a misspelt field', `{"event":[${a}]}`, /Did you mean "events"/],
     ['no list', '{"events":7}', /must be an array/],
