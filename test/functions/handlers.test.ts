@@ -1,0 +1,63 @@
+// The bundled handlers, in the cloud rig.
+import { join } from 'node:path';
+import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { createClient } from '../../shared/client/index.js';
+import { type Rig, startRig, type Templates } from '../cloud/rig.js';
+
+let rig: Rig;
+let api: ReturnType<typeof createClient>;
+let templates: Templates;
+
+beforeAll(async () => {
+  const app = join(import.meta.dirname, '../cloud/apps/main');
+  rig = await startRig({ app, editTemplates: (synthesized) => void (templates = synthesized) });
+  api = createClient({ url: rig.url, key: rig.keys.admin });
+});
+afterEach(() => {
+  rig.faults.clear();
+  expect(rig.denied).toEqual([]);
+});
+afterAll(() => rig?.close());
+
+it('keeps an event with a 200-byte payload, and its job, within one write unit at every step', async () => {
+  rig.calls.length = 0;
+  const payload = { orderId: 'A-1001', email: 'someone@example.com', note: '' };
+  payload.note = 'x'.repeat(200 - JSON.stringify(payload).length);
+  const { id, jobs } = await api.emit('signed_up', payload);
+  await rig.advance('49h');
+  expect(await api.getJob(jobs[0]!)).toMatchObject({ status: 'succeeded' });
+  const puts = rig.calls.filter(({ operation, input }) => operation === 'PutItem' && input.Item.p.S === id);
+  expect(Math.max(...puts.map(({ itemBytes }) => itemBytes))).toSatisfy((bytes) => bytes > 200 && bytes <= 1024);
+});
+
+it('makes a dead letter of a message in a lane that cannot be read', async () => {
+  const body = '{"v":2,"pk":"a","sk":"b","at":1,"priority":0}';
+  const lane = (await rig.queues()).find(({ consumer }) => consumer === 'performer')!;
+  await rig.sendToQueue(lane.name, body);
+  await rig.advance('15m');
+  const { items } = await api.listDeadLetters();
+  expect(items).toMatchObject([{ kind: 'message', body, error: { message: expect.stringContaining('has format 2') } }]);
+});
+
+it('publishes the metrics that the alarms watch', async () => {
+  await rig.advance('1m');
+  const line = JSON.parse(rig.logs.findLast(({ text }) => text.includes('"_aws"'))!.text);
+  const deadLetters = (await api.listDeadLetters()).items.length;
+  expect(line).toMatchObject({ Heartbeat: 1, DeadLetters: deadLetters, service: 'ensue', table: rig.table.name });
+
+  const [{ Namespace, Dimensions, Metrics }] = line._aws.CloudWatchMetrics;
+  const published = Metrics.map(({ Name }: any) => [Name, Dimensions[0].toSorted()]);
+  const watched = Object.values(templates.Engine.Resources)
+    .filter(({ Properties }) => Properties?.Namespace === Namespace)
+    .map(({ Properties }) => [Properties.MetricName, Properties.Dimensions.map(({ Name }: any) => Name)]);
+  expect(published).toEqual(watched);
+});
+
+it('fails a deploy that cannot write the rules, with the cause', async () => {
+  const fault = rig.faults.calls('refuse', { function: 'sync-rules' });
+  const editTemplates = ({ Engine }: Templates) => {
+    Object.values(Engine.Resources).find(({ Type }) => Type === 'Custom::EnsueRules')!.Properties.Code = 'changed';
+  };
+  await expect(rig.deploy({ editTemplates })).rejects.toThrow('Ensue could not write the rules: A call to DynamoDB');
+  expect(fault.hits).toBeGreaterThan(0);
+});
