@@ -58,6 +58,8 @@ export function withIgnoring(key: KeyRecord, run: Current, standing: Standing): 
 export function objection(key: KeyRecord, tie: KeyTie, run: string): string | undefined {
   if (isCancelled(key, tie.occurredAt)) return `Cancelled by the event ${key.cancel!.eventId} (cancelOn).`;
   if (tie.onRepeat !== 'replace' || !key.current || key.current.run === run) return undefined;
+  // An older event that began afresh does not replace the retry of a newer one.
+  if (key.current.occurredAt < tie.occurredAt) return undefined;
   return `Replaced by the newer event ${runIdOf(key.current.run)} with the same key (onRepeat).`;
 }
 
