@@ -28,7 +28,7 @@ export function withRequestId<T>(requestId: string, work: () => T): T {
 
 /** For work that a request only set off, such as a job. */
 export function outsideRequest<T>(work: () => T): T {
-  return underWay === 0 ? work() : storage.run(undefined, work);
+  return storage.getStore() ? storage.run(undefined, work) : work();
 }
 
 export const requestFields = (): { requestId?: string } | undefined => storage.getStore();
