@@ -1,0 +1,56 @@
+import axe from 'axe-core';
+import type { Page } from 'playwright-core';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { button, describeInBrowser, noticed, openTab, show, signIn } from './browser.js';
+import { tradeFor } from './busy-shop.js';
+import { KEYS, serveSite, type Site } from './site.js';
+
+async function faultsOf(page: Page): Promise<string[]> {
+  // Evaluated code is not subject to the page's policy, as a script tag would be.
+  await page.evaluate(axe.source);
+  const { violations } = (await page.evaluate(
+    'axe.run({ preload: false, resultTypes: ["violations"] })',
+  )) as axe.AxeResults;
+  const tooWide = await page.evaluate(() => document.documentElement.scrollWidth > innerWidth);
+  return [
+    ...violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
+    ...(tooWide ? ['The page scrolls sideways.'] : []),
+  ];
+}
+
+describeInBrowser('accessibility', () => {
+  let site: Site;
+  beforeAll(async () => {
+    site = await serveSite({ keys: KEYS });
+    await tradeFor(site.engine, 2);
+  });
+  afterAll(() => site?.close());
+
+  it.each([
+    ['light', 1280],
+    ['dark', 360],
+  ] as const)('has no fault that axe finds, and fits, in the %s theme at %i pixels', async (colorScheme, width) => {
+    const { page } = await openTab(site.url, { colorScheme, viewport: { width, height: 800 } });
+    await page.goto('/');
+    await page.getByLabel('Key').waitFor();
+    expect(await faultsOf(page)).toEqual([]);
+    await signIn(page, KEYS.admin);
+    await button(page, 'Sign out').waitFor();
+
+    const [dead] = (await site.engine.listJobs({ status: 'dead' })).items;
+    const details = [`jobs/${dead!.id}`, 'rules/sales', `events/${dead!.eventId}`];
+    for (const view of ['', 'jobs', 'rules', 'events', 'emit', ...details, 'dead-letters']) {
+      await show(page, `#/${view}`);
+      expect(await faultsOf(page), view).toEqual([]);
+    }
+
+    await page.getByLabel(`Select ${dead!.id}`).check();
+    expect(await faultsOf(page), 'a selection').toEqual([]);
+    await show(page, '#/rules/reindex');
+    await button(page, 'Trigger').click();
+    expect(await faultsOf(page), 'a dialog').toEqual([]);
+    await button(page.getByRole('dialog'), 'Trigger').click();
+    await noticed(page, 'Triggered');
+    expect(await faultsOf(page), 'a notice').toEqual([]);
+  });
+});
