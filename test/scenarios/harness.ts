@@ -72,7 +72,11 @@ export function describeOnBothRuntimes(
       let runtime: Runtime | undefined;
 
       beforeAll(async () => {
-        runtime = await STARTERS[kind](folderOf(app), await probe.listen(), { now: START, ...options });
+        runtime = await STARTERS[kind](folderOf(app), await probe.listen(), {
+          now: START,
+          logLevel: 'info',
+          ...options,
+        });
         Object.assign(world, handleOf(runtime, probe));
       });
       afterEach(async () => {

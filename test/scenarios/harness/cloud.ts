@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { createClient } from '../../../shared/client/index.js';
 import { startRig } from '../../cloud/rig.js';
 import type { Probe } from './probe.js';
 import type { LogEntry, Runtime, WorldOptions } from './types.js';
@@ -9,12 +10,12 @@ function entryOf(text: string): LogEntry | undefined {
   return line.level && { ...line, level: line.level.toLowerCase() };
 }
 
-export async function startCloud(app: string, probe: Probe, { now }: WorldOptions): Promise<Runtime> {
+export async function startCloud(app: string, probe: Probe, { now, logLevel }: WorldOptions): Promise<Runtime> {
   const logs: LogEntry[] = [];
   const rig = await startRig({
     app,
     now,
-    environment: { PROBE_URL: probe.url },
+    environment: { PROBE_URL: probe.url, LOG_LEVEL: logLevel },
     onLog({ text }) {
       const entry = entryOf(text);
       if (entry) logs.push(entry);
@@ -34,6 +35,10 @@ export async function startCloud(app: string, probe: Probe, { now }: WorldOption
       storeDown: () => rig.faults.calls('refuse', { service: 'dynamodb' }),
       silenceSweeper: () => rig.faults.silenceSweeper(),
       clear: () => rig.faults.clear(),
+    },
+    async putRules(ids, definition) {
+      const client = createClient({ url: rig.url, key: rig.keys.admin });
+      for (const id of ids) await client.putRule(id, definition);
     },
     deploy: (next) => rig.deploy(next),
     crash: async () => rig.kill('performer'),

@@ -2,6 +2,9 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { vi } from 'vitest';
+import { engineOf } from '../../../shared/engine/engine.js';
+import type { Store } from '../../../shared/engine/ports.js';
+import { putRule } from '../../../shared/engine/rules/manage.js';
 import { checkApp, openRuntime, type Fetch } from '../../../shared/local/runtime.js';
 import { listen } from '../../../shared/local/server.js';
 import { EmbeddedPorts } from './embedded-ports.js';
@@ -10,9 +13,15 @@ import { SteppedClock } from './stepped-clock.js';
 import type { LogEntry, Runtime, WorldOptions } from './types.js';
 
 const KEY = 'the-admin-key-of-the-scenarios';
+const RULES_AT_ONCE = 1000;
 
-export async function startEmbedded(app: string, probe: Probe, { now }: WorldOptions): Promise<Runtime> {
-  vi.stubEnv('PROBE_URL', probe.url).stubEnv('LOG_LEVEL', 'info');
+interface Process extends Pick<Runtime, 'putRules' | 'close'> {
+  api: Fetch;
+  kill(): Promise<void>;
+}
+
+export async function startEmbedded(app: string, probe: Probe, { now, logLevel }: WorldOptions): Promise<Runtime> {
+  vi.stubEnv('PROBE_URL', probe.url).stubEnv('LOG_LEVEL', logLevel);
   const data = await mkdtemp(join(tmpdir(), 'ensue-scenario-'));
   const clock = new SteppedClock(now);
   const ports = new EmbeddedPorts(clock, probe);
@@ -20,10 +29,13 @@ export async function startEmbedded(app: string, probe: Probe, { now }: WorldOpt
   const at = (level: string) => (message: string, fields?: object) => void logs.push({ ...fields, level, message });
   const logger = { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 
-  async function open(): Promise<{ api: Fetch; close(): Promise<void>; kill(): Promise<void> }> {
+  const spy = vi.spyOn(console, 'info').mockImplementation((line) => void logs.push(JSON.parse(line)));
+
+  async function open(): Promise<Process> {
     const load = async (name: string): Promise<unknown> => (await import(join(app, `${name}.ts`))).default;
     const checked = checkApp({ rules: await load('rules'), performers: await load('performers') });
     let isDead = false;
+    let ownStore: Store;
     const runtime = await openRuntime({
       app: checked.app,
       performers: new Map([...checked.performers].map(([action, perform]) => [action, ports.performer(perform)])),
@@ -31,13 +43,22 @@ export async function startEmbedded(app: string, probe: Probe, { now }: WorldOpt
       logger,
       openClock: () => clock,
       wrap: {
-        store: (store) => ports.store(store, () => isDead),
+        store: (store) => ports.store((ownStore = store), () => isDead),
         timers: (timers) => ports.timers(timers),
         wake: (wake) => ports.wake(wake),
       },
     });
     return {
       api: runtime.api({ keys: { admin: KEY } }),
+      // What the route does, without the request or the answer, which would take minutes for 100,000.
+      async putRules(ids, definition) {
+        const timers = { arm: async () => {}, backlog: async () => 0, precisionMs: 0 };
+        const engine = engineOf({ app: checked.app, store: ownStore, timers, clock, logger, cacheMs: 0 });
+        for (const [index, id] of ids.entries()) {
+          await putRule(engine, id, definition);
+          if (index % RULES_AT_ONCE === 0) await ownStore.durable();
+        }
+      },
       close: runtime.close,
       async kill() {
         isDead = true;
@@ -48,10 +69,10 @@ export async function startEmbedded(app: string, probe: Probe, { now }: WorldOpt
     };
   }
 
-  let engine = await open();
+  let running = await open();
   const server = await listen(
     (request) =>
-      request.url.endsWith('/v1/clock/advance') ? ports.advancing(() => engine.api(request)) : engine.api(request),
+      request.url.endsWith('/v1/clock/advance') ? ports.advancing(() => running.api(request)) : running.api(request),
     { port: 0 },
   );
 
@@ -62,20 +83,23 @@ export async function startEmbedded(app: string, probe: Probe, { now }: WorldOpt
     calls: () => ({ ...ports.counts }),
     logs,
     faults: ports.faults,
+    putRules: (ids, definition) => running.putRules(ids, definition),
+    stepBack: (ms) => void (clock.time -= ms),
     async deploy(next = app) {
-      await engine.close();
+      await running.close();
       app = next;
-      engine = await open();
+      running = await open();
     },
     async crash() {
-      await engine.kill();
-      engine = await open();
+      await running.kill();
+      running = await open();
     },
     check() {},
     async close() {
-      await Promise.all([server.close(), engine.close()]);
+      await Promise.all([server.close(), running.close()]);
       await rm(data, { recursive: true, force: true });
       vi.unstubAllEnvs();
+      spy.mockRestore();
     },
   };
 }

@@ -1,12 +1,15 @@
 import type { Job, JobQuery } from '../../../shared/api/types.js';
 import type { Client } from '../../../shared/client/types.js';
 import type { EmitOptions } from '../../../shared/rules/context.js';
+import type { RuleDefinition } from '../../../shared/rules/define.js';
 import type { Fault } from '../../cloud/types.js';
 import type { Probe } from './probe.js';
 
 export interface WorldOptions {
   /** Where the clock starts. It moves only in `advance`. */
   now: number;
+  /** `LOG_LEVEL`, where jobs run. */
+  logLevel: 'info' | 'debug';
 }
 
 export interface CallCounts {
@@ -40,9 +43,13 @@ export interface Runtime {
   now(): number;
   /** The calls made so far. */
   calls(): CallCounts;
-  /** What was written to the default logger in this test, at `info` and above. */
+  /** What was written in this test to the default logger, or as JSON to `console.info`. In the cloud it may lag. */
   logs: LogEntry[];
   faults: Faults;
+  /** Stores many rules like this one, as fast as the runtime can. */
+  putRules(ids: string[], definition: RuleDefinition): Promise<void>;
+  /** Only an embedded engine's clock can be set back. */
+  stepBack?(ms: number): void;
   /** Deploys or restarts on the same data, with another app if one is given. */
   deploy(app?: string): Promise<void>;
   /** Ends the processes that run jobs, with no chance to record anything, and carries on with new ones. */
