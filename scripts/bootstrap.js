@@ -31,9 +31,16 @@ function isInstalled() {
   });
 }
 
+// npm hands a signal to the shell that runs this script, and some shells die of it and pass nothing on.
+const parent = process.ppid;
+setInterval(() => process.ppid !== parent && process.kill(process.pid, 'SIGTERM'), 200).unref();
+
 const [task, ...args] = process.argv.slice(2);
 
-if (!isInstalled()) await npm('ci', '--include=dev', '--no-audit', '--no-fund');
+if (!isInstalled()) {
+  console.error('Installing dependencies…');
+  await npm('ci', '--include=dev', '--no-audit', '--no-fund');
+}
 
 if (task === 'test') {
   await node('node_modules/vitest/vitest.mjs', 'run', ...args);
