@@ -8,7 +8,7 @@ import type { Engine } from '../engine.js';
 import type { IndexEntry, IndexRange } from '../ports.js';
 import { decodeCursor, encodeCursor, type Cursor } from '../records/pages.js';
 import { dropPayload } from '../records/payloads.js';
-import { GROUPS, placeOf, toStamp } from '../records/placement.js';
+import { DEATH_KEPT_MS, GROUPS, placeOf, toStamp } from '../records/placement.js';
 import type { AnyRecord } from '../records/records.js';
 import { refusing } from '../refusals.js';
 import { BULK_BUDGET_MS } from './bulk.js';
@@ -42,7 +42,11 @@ function overdueOf(engine: Engine, { only, events, succeeded, failed }: CleanupR
       ? []
       : [{ index: 'a', group, to: lastStampOf(now - keptMs), name }];
   });
-  return only === undefined ? [...named, { index: 'a', group: GROUPS.perishable, to: lastStampOf(now) }] : named;
+  const own: Overdue[] = [
+    { index: 'a', group: GROUPS.perishable, to: lastStampOf(now) },
+    { index: 'a', group: GROUPS.deaths, to: lastStampOf(now - DEATH_KEPT_MS) },
+  ];
+  return only === undefined ? [...named, ...own] : named;
 }
 
 /** The index may lag, so the record itself must still be where the entry says. */

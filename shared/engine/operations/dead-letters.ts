@@ -11,7 +11,7 @@ import type { IndexEntry } from '../ports.js';
 import type { JobRecord } from '../records/job-record.js';
 import { beside, headKey, isJobId, isLetterId, jobIdAt, ROWS, token } from '../records/keys.js';
 import { decodeCursor, encodeCursor, readEntries, readPage } from '../records/pages.js';
-import { summaryOf } from '../records/placement.js';
+import { DEATH_KEPT_MS, summaryOf } from '../records/placement.js';
 import type { LetterRecord } from '../records/records.js';
 import { create, read, type Seen } from '../records/table.js';
 import { notFound } from '../refusals.js';
@@ -19,7 +19,6 @@ import { jobView } from '../views.js';
 import { BULK_BUDGET_MS, BULK_STEP, eachOf, inBulk, type BulkWork } from './bulk.js';
 
 const DEAD = { index: 'a', group: 'dead' } as const;
-const DEATH_KEPT_MS = 7 * 86_400_000;
 
 const isOfRule = (entry: IndexEntry, ruleId: string | undefined): boolean =>
   ruleId === undefined || entry.summary?.startsWith(`${token(ruleId)},`) === true;

@@ -9,7 +9,8 @@ import type { AnyRecord, RuleRecord } from './records.js';
 
 /** How long whoever records a debt has to pay it before it falls due for anyone else. */
 export const DEBT_GRACE_MS = 30_000;
-const DELETED_JOB_MS = 7 * 86_400_000;
+/** How long a dead letter that was retried or deleted leaves a trace. */
+export const DEATH_KEPT_MS = 7 * 86_400_000;
 
 /** Index `a` also has one group for each way that a job ends, named as the status. */
 export const GROUPS = {
@@ -50,7 +51,7 @@ export function summaryOf(job: JobRecord): string {
 export function expiryOf(job: JobRecord, retention: Retention): number | undefined {
   if (job.status === 'dead') return undefined;
   const keptMs =
-    job.status === 'deleted' ? DELETED_JOB_MS : job.status === 'succeeded' ? retention.succeeded : retention.failed;
+    job.status === 'deleted' ? DEATH_KEPT_MS : job.status === 'succeeded' ? retention.succeeded : retention.failed;
   return keptMs === null ? undefined : toMs(job.endedAt!) + keptMs;
 }
 
