@@ -15,7 +15,8 @@ const PROCESSES = 4;
 const VISIBILITY_MS = 50_000;
 const MOST_RECEIVES = 5;
 const LONGEST_DELAY_MS = 900_000;
-export const MOST_SKEW_MS = 2000;
+const MOST_SKEW_MS = 2000;
+const RECORD_KINDS = ['waiter', 'waiter', 'limit', 'limit', 'job', 'need', 'pointer', 'key', 'rule', 'event'];
 
 /** Each seed has a mix of its own, in which some faults are absent and others are common. */
 function faultRates({ pick }: World) {
@@ -26,6 +27,7 @@ function faultRates({ pick }: World) {
     resend: pick([0, 0.02, 0.1]),
     slow: pick([0, 0.03, 0.15]),
     stall: pick([0, 0, 0.002]),
+    linger: pick([0.1, 0.3, 0.6]),
     lag: pick([0, 0.2, 0.8]),
     drop: pick([0, 0.03, 0.3]),
     double: pick([0, 0.1, 0.6]),
@@ -38,6 +40,8 @@ export type Process = ReturnType<Cluster['start']>;
 export class Cluster {
   readonly table: Table;
   readonly rates: ReturnType<typeof faultRates>;
+  /** Writes of one kind of record often linger on their way, which holds the narrowest races open. */
+  readonly lingering: string;
   faulty = false;
   /** Errors that no fault explains. */
   readonly surprises: unknown[] = [];
@@ -49,6 +53,7 @@ export class Cluster {
     private readonly performersOf: (process: { alive: boolean; now(): number }) => Map<string, Performer>,
   ) {
     this.rates = faultRates(world);
+    this.lingering = world.pick(RECORD_KINDS);
     this.table = new Table(world, () => (this.strikes('lag') ? world.between(1, 15_000) : 0));
     this.processes = Array.from({ length: PROCESSES }, () => this.start());
   }
@@ -126,7 +131,8 @@ export class Cluster {
             if (writes && this.strikes('resend')) return world.after(this.latency() + 20, arrive);
             return reply(this.strikes('lostReply') ? unavailable : () => resolve(result));
           };
-          if (survives()) world.after(this.latency(), arrive);
+          const lingers = (args[0] as any)?.data?.kind === this.lingering && this.strikes('linger');
+          if (survives()) world.after(lingers ? world.between(100, 4000) : this.latency(), arrive);
         });
 
     const quiet = () => {};

@@ -7,6 +7,7 @@ import type { simulate } from './simulate.js';
 
 const SEEDS = 300;
 const SEEDS_PER_TEST = 50;
+const MOST_SEEDS_TO_FAIL = 1000;
 
 interface Mutation {
   file: string;
@@ -104,7 +105,7 @@ describe('the simulation', () => {
   it.each(mutations)('fails without $name', async (mutation) => {
     const run = await load(mutation);
     let found: string | undefined;
-    for (let seed = 1; seed <= SEEDS && !found; seed++) {
+    for (let seed = 1; seed <= MOST_SEEDS_TO_FAIL && !found; seed++) {
       found = (await run(seed)).find((violation) => mutation.finds.test(violation));
     }
     expect(found).toBeDefined();

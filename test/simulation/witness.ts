@@ -96,7 +96,8 @@ export class Witness {
       this.checkStart(start);
       this.starts.push(start);
       const isSlow = job.ruleId === 'tick' && !this.forgiving;
-      await this.world.sleep(isSlow ? this.world.between(0, 19_000) : this.world.pick([0, 5, 5, 300, 4000]));
+      const takesMs = isSlow ? this.world.between(0, 19_000) : this.world.pick([0, 5, 5, 300, 4000]);
+      await this.world.sleep(payload.takesMs ?? takesMs);
       start.over = true;
       const fails = payload.fails ?? (isSlow && this.world.chance(0.4) ? 2 : 0);
       if (!this.forgiving && job.attempt <= fails) throw new Error('Failed on purpose.');

@@ -34,11 +34,12 @@ export class Workload {
     }
   }
 
-  private async emit(type: string) {
+  private async emit(type: string, given = {}) {
     const { world } = this;
     const n = this.sent.length;
-    const payload = { n, key: world.pick(['a', 'b']), fails: world.pick([0, 0, 0, 0, 1, 4]) };
-    const sent: Sent = { type, payload, occurredAt: world.now - world.between(0, 60) * 1000 - n };
+    const payload = { n, key: world.pick(['a', 'b']), fails: world.pick([0, 0, 0, 0, 1, 4]), ...given };
+    // No two occur at one instant, since a tie would go by arrival, which the audit cannot know.
+    const sent: Sent = { type, payload, occurredAt: (Math.floor(world.now / 1000) - world.between(0, 60)) * 1000 - n };
     if (world.chance(0.05)) sent.payload.padding = 'x'.repeat(3000);
     this.sent.push(sent);
     const body = { type, payload, occurredAt: new Date(sent.occurredAt).toISOString(), idempotencyKey: `k${n}` };
@@ -62,13 +63,13 @@ export class Workload {
 
   private async forAWhile(begin: (process: Process) => Promise<unknown>, end: typeof begin) {
     await this.insist(begin);
-    await this.world.sleep(this.world.between(0, 40_000));
+    await this.world.sleep(this.world.between(0, this.world.pick([3000, 40_000])));
     await this.insist(end);
   }
 
-  private operate(): Promise<unknown> {
+  private operate(busyType: string): Promise<unknown> {
     const { world, cluster } = this;
-    const rule = world.pick(['now', 'narrow', 'paced', 'flow']);
+    const rule = ['narrow', 'paced', 'flow'].includes(busyType) ? busyType : 'now';
     const patch = (id: string, change: object) => (process: Process) => process.admin.updateRule(id, change);
     const withdraw = (how: 'cancelJob' | 'deleteDeadLetter', id: string) => {
       this.withdrawn.add(id);
@@ -77,13 +78,15 @@ export class Workload {
     const ofStatus = (status: string) => cluster.table.records().filter((job) => job.status === status);
     const dead = () => world.pick([...ofStatus('dead').filter((job) => !job.tie), { id: 'none' }]).id;
     const queued = () => world.pick([...ofStatus('pending').filter((job) => job.ruleId === 'tick'), { id: 'none' }]).id;
+    const pauseRule = () => this.forAWhile(patch(rule, { state: 'paused' }), patch(rule, { state: null }));
     return world.pick([
       () => this.createJob(),
       () => this.createJob(),
       () => withdraw('cancelJob', world.chance(0.8) ? this.someJob() : queued()),
       () => withdraw('deleteDeadLetter', dead()),
       () => cluster.call(({ admin }) => admin.retryDeadLetters({ ruleId: rule })),
-      () => this.forAWhile(patch(rule, { state: 'paused' }), patch(rule, { state: null })),
+      pauseRule,
+      pauseRule,
       () => this.forAWhile(patch('narrow', { concurrency: 1 }), patch('narrow', { concurrency: null })),
       () => cluster.call(({ admin }) => admin.triggerRule('byHand', {})),
       () => cluster.call(({ upkeep }) => upkeep.syncRules()),
@@ -99,6 +102,26 @@ export class Workload {
     ])();
   }
 
+  /** A pause that ends just as a job is being parked for it. */
+  private async racePause() {
+    const setState = (state: string | null) => this.insist(({ admin }) => admin.updateRule('byHand', { state }));
+    await setState('paused');
+    await this.world.sleep(6000);
+    await this.cluster.call(({ admin }) => admin.triggerRule('byHand', {}));
+    await this.world.sleep(this.world.between(0, 500));
+    await setState(null);
+  }
+
+  /** A job that comes to a limit just as its queue runs empty. */
+  private async raceLimit(key: string) {
+    const emit = (takesMs: number) => this.emit('narrow', { key, fails: 0, takesMs });
+    await Promise.all([emit(5000), emit(12_000)]);
+    await this.world.sleep(2000);
+    await emit(19_000);
+    await this.world.sleep(this.world.between(10_000, 16_000));
+    await emit(0);
+  }
+
   /** Events come in clumps, so that they meet at limits and keys. */
   schedule(spanMs: number) {
     const { world } = this;
@@ -107,13 +130,19 @@ export class Workload {
         const work = act().finally(() => this.underWay.delete(work));
         this.underWay.add(work);
       });
+    if (this.cluster.lingering === 'waiter') at(spanMs, () => this.racePause());
+    if (this.cluster.lingering === 'limit') {
+      for (const key of ['c', 'd', 'e']) at(world.between(0, spanMs), () => this.raceLimit(key));
+    }
     for (let clump = 0; clump < 6; clump++) {
       const start = world.between(0, spanMs);
       const types = [world.pick(TYPES), world.pick(TYPES)];
-      for (let count = world.between(1, 6); count > 0; count--) {
-        at(start + world.between(0, 30), () => this.emit(world.pick(types)));
+      const spreadMs = world.pick([30, 30, 3000, 12_000]);
+      for (let count = world.between(1, 7); count > 0; count--) {
+        at(start + world.between(0, spreadMs), () => this.emit(world.pick(types)));
       }
-      for (let count = 0; count < 2; count++) at(start + world.pick([5, 500, 5000, 30_000]), () => this.operate());
+      for (let count = 0; count < 2; count++)
+        at(start + world.pick([0, 5, 500, 5000, 30_000]), () => this.operate(types[0]!));
     }
   }
 }
