@@ -3,36 +3,43 @@ import { DAY, deployMainApp, HOUR, SECOND, START } from './main-app.js';
 import type { Call } from './rig.js';
 
 describe('each AWS call of the main job, struck in turn', () => {
-  it.each(['refuse', 'dropReply', 'crashAfter'] as const)(
+  const effects = ['refuse', 'dropReply', 'crashBefore', 'crashAfter'] as const;
+
+  it.each(effects)(
     'loses no job and runs none early (%s)',
     async (effect) => {
-      const { rig, api, emit, runs } = await deployMainApp();
-      const struck = new Set<string>();
-      const isOfMainJob = (call: Call) => ['ingest', 'performer'].includes(call.function);
+      const { rig, api, runs } = await deployMainApp();
+      // The nth call of the nth event is struck. There are more events than one makes calls.
+      const events: { id: string; jobs: string[] }[] = [];
+      const owners = new Map<string, number>();
+      const ownerOf = (call: Call): number | undefined => {
+        if (call.service === 'secretsmanager') return undefined;
+        if (call.function === 'ingest') return events.length;
+        const named = events.findIndex(({ id }) => JSON.stringify(call.input).includes(id));
+        if (call.function === 'performer' && named >= 0) owners.set(call.invocation, named);
+        return owners.get(call.invocation);
+      };
+      const faults = Array.from({ length: 12 }, (_, nth) => {
+        const calls: Call[] = [];
+        const when = (call: Call) => ownerOf(call) === nth && calls.push(call) > 0;
+        return { calls, fault: rig.faults.calls(effect, { when, skip: nth, times: 1 }) };
+      });
+      while (events.length < faults.length) events.push(await api.emit('later'));
+      await rig.advance('75m');
 
-      for (let skip = 0; ; skip++) {
-        const due = rig.now() + HOUR;
-        const firstCall = rig.calls.length;
-        const when = (call: Call) => isOfMainJob(call) && call.service !== 'secretsmanager';
-        const fault = rig.faults.calls(effect, { when, skip, times: 1 });
-        const id = await emit('later');
-        await rig.advance('75m');
-        fault.clear();
-        if (fault.hits === 0) break;
-
-        const call = rig.calls.slice(firstCall).filter(when)[skip]!;
-        const name = `${call.function} ${call.operation}`;
-        struck.add(name);
-        expect((await api.getJob(id)).status, `call ${skip}, ${name}`).toBe('succeeded');
-        expect(runs(id)[0]!.at, `call ${skip}, ${name}`).toBeGreaterThanOrEqual(due);
-        // Only a success that was never recorded may be repeated.
-        const mayRepeat = effect === 'refuse' && name === 'performer PutItem' && call.at >= runs(id)[0]!.at;
-        expect(runs(id).length, `call ${skip}, ${name}`).toBeLessThanOrEqual(mayRepeat ? 2 : 1);
-        expect(new Set(runs().map((run) => run.id)).size, 'one job for each event').toBe(skip + 1);
-      }
-
+      const struck = faults.map(
+        ({ calls, fault }, nth) => fault.hits > 0 && `${calls[nth]!.function} ${calls[nth]!.operation}`,
+      );
       const path = ['ingest PutItem', 'ingest CreateSchedule', 'performer SendMessageBatch', 'performer PutItem'];
-      expect([...struck]).toEqual(expect.arrayContaining(path));
+      expect(struck).toEqual(expect.arrayContaining(path));
+      expect(struck.at(-1)).toBe(false);
+
+      const { items } = await api.listJobs();
+      expect(items.map(({ status }) => status)).toEqual(events.map(() => 'succeeded'));
+      expect(Math.min(...runs().map(({ at }) => at))).toBeGreaterThanOrEqual(START + HOUR);
+      expect(new Set(runs().map(({ id }) => id))).toEqual(new Set(events.flatMap(({ jobs }) => jobs)));
+      // Only a crash between the work and its record repeats the work.
+      expect(runs()).toHaveLength(events.length + (effect === 'crashBefore' ? 1 : 0));
       expect(rig.denied).toEqual([]);
     },
     300_000,

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { createClient } from '../../shared/client/index.js';
+import { synthesize } from './deploy/synthesis.js';
 import { startRig, type RigOptions, type RigSource, type Templates } from './rig.js';
 
 export const MAIN_APP = fileURLToPath(new URL('apps/main', import.meta.url));
@@ -8,12 +9,15 @@ export const START = Date.parse('2027-03-01T12:00:00Z');
 export const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 
 /** The same in every test, so that all share one synthesis. */
-const SOURCES: RigSource[] = [
+export const SOURCES: RigSource[] = [
   { kind: 'bus', name: 'shop', pattern: { source: ['aws.s3'] } },
   { kind: 'topic', name: 'news', type: 'now' },
   { kind: 'queue', name: 'orders', type: 'now', idempotencyKey: 'order.id' },
   { kind: 'queue', name: 'inbox' },
 ];
+
+// Now, so that no test's time limit has to cover a synthesis.
+await synthesize({ app: MAIN_APP, sources: SOURCES });
 
 /** Deploys the app of the rig's own tests, until the test ends. */
 export async function deployMainApp(options: Partial<RigOptions> = {}) {

@@ -234,7 +234,7 @@ export interface Rig {
   destroyEngine(): Promise<void>;
   /** Kills a function's processes in the middle of whatever they do. */
   kill(functionName: string): void;
-  /** The actions that a function's role allows, as its policies spell them. */
+  /** The actions that a function's role allows, such as `dynamodb:Query` or `dynamodb:Query on index a`. */
   grantedActions(functionName: string): string[];
 
   /** Each of these three gives the id of the event or message. Pass the same `id` for a redelivery. */

@@ -35,7 +35,15 @@ export class Iam {
 
   grantedActions(roleArn: string): string[] {
     const statements = this.#identityPolicies(roleArn).flatMap((policy) => policy.Statement);
-    return [...new Set<string>(statements.filter((it) => it.Effect === 'Allow').flatMap((it) => it.Action))].sort();
+    const grants = statements
+      .filter(({ Effect }) => Effect === 'Allow')
+      .flatMap(({ Action, Resource }) =>
+        [Resource].flat().flatMap((arn: string) => {
+          const [, index] = arn.split('/index/');
+          return [Action].flat().map((action: string) => (index ? `${action} on index ${index}` : action));
+        }),
+      );
+    return [...new Set(grants)].sort();
   }
 
   async #judge(caller: string, principal: string, permission: Permission): Promise<boolean> {
