@@ -52,6 +52,14 @@ describe('the clock', () => {
   });
 });
 
+describe('the API', () => {
+  it('serves its own origin, and no other', async () => {
+    const { rig } = await deployMainApp();
+    const from = async (origin: string) => (await fetch(`${rig.url}/healthz`, { headers: { origin } })).status;
+    expect([await from(rig.url), await from('http://elsewhere.test')]).toEqual([200, 403]);
+  });
+});
+
 describe('a function', () => {
   it('may wait for a server of the test, and goes on when that answers', async () => {
     const { rig, api, emit } = await deployMainApp();

@@ -95,13 +95,15 @@ function eventOf(request: HttpRequest, route: Resource, now: number, authorizer?
   const parameters = new URLSearchParams(query);
   const joined = [...parameters.keys()].map((name) => [name, parameters.getAll(name).join(',')]);
   const domainName = headers.host ?? HOST;
+  // The real gateway speaks only TLS, so that is how its own pages name their origin.
+  if (headers.origin === `http://${domainName}`) headers.origin = `https://${domainName}`;
   return {
     version: '2.0',
     routeKey,
     rawPath: path,
     rawQueryString: query,
     cookies: cookie?.split('; '),
-    headers: { ...headers, 'content-length': `${body.length}`, 'x-forwarded-for': HOST, 'x-forwarded-proto': 'http' },
+    headers: { ...headers, 'content-length': `${body.length}`, 'x-forwarded-for': HOST, 'x-forwarded-proto': 'https' },
     queryStringParameters: query ? Object.fromEntries(joined) : undefined,
     requestContext: {
       accountId: ACCOUNT_ID,
