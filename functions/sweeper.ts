@@ -22,7 +22,6 @@ export function createHandler({ rules }: { rules: unknown }): Handler<unknown> {
     const report = await upkeep.sweep({ repair: true, expire: false, budgetMs });
     if (report.repaired > 0 || report.failed > 0) logger.warn('The sweeper found overdue records', { ...report });
     metrics.addMetric(METRICS.deadLetters, MetricUnit.Count, report.deadLetters);
-    metrics.addMetric(METRICS.heartbeat, MetricUnit.Count, 1);
     metrics.publishStoredMetrics();
   });
 }

@@ -22,9 +22,15 @@ export interface EnsueAlarms {
 /** `visibility` is how long a lane hides a message that is being worked on. */
 export function addAlarms(engine: Construct, state: EnsueState, visibility: Duration): EnsueAlarms {
   const scope = new Construct(engine, 'Alarms');
-  const sweeperMetric = (metricName: string, statistic: string): Metric => {
+  const sweeperMetric = (statistic: string): Metric => {
     const dimensionsMap = { service: METRICS.service, table: state.table.tableName };
-    return new Metric({ namespace: METRICS.namespace, metricName, dimensionsMap, statistic, period });
+    return new Metric({
+      namespace: METRICS.namespace,
+      metricName: METRICS.deadLetters,
+      dimensionsMap,
+      statistic,
+      period,
+    });
   };
   const ages = Object.entries({ ...state.lanes, dead: state.deadLetterQueue }).map(
     ([name, queue]) => [name, queue.metricApproximateAgeOfOldestMessage({ period })] as const,
@@ -38,7 +44,7 @@ export function addAlarms(engine: Construct, state: EnsueState, visibility: Dura
     deadLetters: new Alarm(scope, 'DeadLetters', {
       ...above,
       alarmDescription: 'Ensue has dead letters. See them with "ensue dead list", then retry or delete them.',
-      metric: sweeperMetric(METRICS.deadLetters, 'Maximum'),
+      metric: sweeperMetric('Maximum'),
       threshold: 0,
     }),
     queueAge: new Alarm(scope, 'QueueAge', {
@@ -56,7 +62,7 @@ export function addAlarms(engine: Construct, state: EnsueState, visibility: Dura
     }),
     silentSweeper: new Alarm(scope, 'SilentSweeper', {
       alarmDescription: "Ensue's sweeper is silent, so lost wake-ups are not repaired. Read its function's log.",
-      metric: sweeperMetric(METRICS.heartbeat, 'Sum'),
+      metric: sweeperMetric('SampleCount'),
       comparisonOperator: ComparisonOperator.LESS_THAN_THRESHOLD,
       threshold: 1,
       evaluationPeriods: 2,

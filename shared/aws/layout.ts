@@ -43,6 +43,6 @@ export const VARIABLES = {
 export const METRICS = {
   namespace: 'Ensue',
   service: 'ensue',
+  /** Published at the end of each sweep, so it is also the heartbeat: every further metric is billed. */
   deadLetters: 'DeadLetters',
-  heartbeat: 'Heartbeat',
 } as const;

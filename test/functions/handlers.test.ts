@@ -39,18 +39,18 @@ it('makes a dead letter of a message in a lane that cannot be read', async () =>
   expect(items).toMatchObject([{ kind: 'message', body, error: { message: expect.stringContaining('has format 2') } }]);
 });
 
-it('publishes the metrics that the alarms watch', async () => {
+it('publishes the metric that two alarms watch', async () => {
   await rig.advance('1m');
   const line = JSON.parse(rig.logs.findLast(({ text }) => text.includes('"_aws"'))!.text);
   const deadLetters = (await api.listDeadLetters()).items.length;
-  expect(line).toMatchObject({ Heartbeat: 1, DeadLetters: deadLetters, service: 'ensue', table: rig.table.name });
+  expect(line).toMatchObject({ DeadLetters: deadLetters, service: 'ensue', table: rig.table.name });
 
   const [{ Namespace, Dimensions, Metrics }] = line._aws.CloudWatchMetrics;
   const published = Metrics.map(({ Name }: any) => [Name, Dimensions[0].toSorted()]);
   const watched = Object.values(templates.Engine.Resources)
     .filter(({ Properties }) => Properties?.Namespace === Namespace)
     .map(({ Properties }) => [Properties.MetricName, Properties.Dimensions.map(({ Name }: any) => Name)]);
-  expect(published).toEqual(watched);
+  expect(watched).toEqual([...published, ...published]);
 });
 
 it('fails a deploy that cannot write the rules, with the cause', async () => {

@@ -90,12 +90,19 @@ describe('two engines in one stack', () => {
     expect(functionOf('KeptPerformer')).toMatchObject({ Timeout: 870, VpcConfig: expect.anything() });
   });
 
+  const bundleOf = (name: string) =>
+    readFileSync(join(directory, `asset.${functionOf(name).Code.S3Key.replace('.zip', '')}`, 'index.mjs'), 'utf8');
+
+  it('hold no route that moves the clock', () => {
+    expect(['/v1/health', '/v1/clock/advance'].filter((path) => bundleOf('TrialAdmin').includes(path))).toEqual([
+      '/v1/health',
+    ]);
+  });
+
   it('each follow their own props', () => {
-    const servesPage = (name: string) => {
-      const asset = `asset.${functionOf(name).Code.S3Key.replace('.zip', '')}`;
-      return readFileSync(join(directory, asset, 'index.mjs'), 'utf8').includes('<!doctype html>');
-    };
-    expect([servesPage('KeptAdmin'), servesPage('TrialAdmin')]).toEqual([true, false]);
+    expect(['KeptAdmin', 'TrialAdmin'].filter((name) => bundleOf(name).includes('<!doctype html>'))).toEqual([
+      'KeptAdmin',
+    ]);
     expect(functionOf('TrialSweeper').Environment.Variables.LOG_LEVEL).toBe('warn');
   });
 });
