@@ -1,6 +1,9 @@
 export const NODE = { width: 150, height: 48 };
 const GAP = { x: 32, y: 12 };
 
+/** Short columns are centred on no more rows than this, or a wide fan-out would push them out of view. */
+const CENTRED_ROWS = 5;
+
 interface Linked {
   id: string;
   dependsOn: string[];
@@ -35,7 +38,7 @@ export function layOut<Node extends Linked>(nodes: Node[]): Layout<Node> {
     column.map((node, row) => ({
       node,
       x: index * (NODE.width + GAP.x),
-      y: (row + (rows - column.length) / 2) * (NODE.height + GAP.y),
+      y: (row + Math.max(0, Math.min(rows, CENTRED_ROWS) - column.length) / 2) * (NODE.height + GAP.y),
     })),
   );
   const byId = new Map(places.map((place) => [place.node.id, place]));

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { JobStatus } from '../../shared/api/types.js';
 import { LOOKS } from './badge.js';
 import { layOut, NODE } from './graph-layout.js';
@@ -16,8 +17,15 @@ export interface GraphNode {
 /** Steps from left to right, with a line from each to those that wait for it. */
 export function Graph({ nodes, currentId }: { nodes: GraphNode[]; currentId?: string }): VNode {
   const { width, height, places, edges } = layOut(nodes);
+  const frame = useRef<HTMLDivElement>(null);
+  // Not scrollIntoView, which would move the page as well.
+  useLayoutEffect(() => {
+    const { x = 0, y = 0 } = places.find(({ node }) => node.id === currentId) ?? {};
+    const { clientWidth, clientHeight } = frame.current!;
+    frame.current!.scrollTo(x + (NODE.width - clientWidth) / 2, y + (NODE.height - clientHeight) / 2);
+  }, [currentId]);
   return (
-    <div class="graph" tabIndex={0} role="group" aria-label="Steps, in order">
+    <div ref={frame} class="graph" tabIndex={0} role="group" aria-label="Steps, in order">
       <div class="graph-canvas">
         <svg width={width} height={height} aria-hidden="true">
           <path d={edges.join('')} />

@@ -17,7 +17,7 @@ export function RefreshControls(): VNode {
         onClick={() => autoRefresh.set(on ? 'off' : undefined)}
       >
         <span class="switch" />
-        <span>Auto-refresh</span>
+        <span class="clip">Auto-refresh</span>
       </button>
       <Button icon="refresh" kind="quiet" label="Refresh now" onClick={refreshAll} />
     </>

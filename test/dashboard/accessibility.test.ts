@@ -52,5 +52,10 @@ describeInBrowser('accessibility', () => {
     await button(page.getByRole('dialog'), 'Trigger').click();
     await noticed(page, 'Triggered');
     expect(await faultsOf(page), 'a notice').toEqual([]);
+
+    await button(page, 'Sign out').click();
+    await signIn(page, KEYS.read);
+    await page.getByText('Read only').waitFor();
+    expect(await faultsOf(page), 'the read key').toEqual([]);
   });
 });

@@ -32,7 +32,7 @@ export function JobTable({ jobs, selection, brief }: JobTableProps): VNode {
           {!brief && <th class="col-name wide-only">Rule</th>}
           <th class="wide-only">Detail</th>
           {!brief && <th class="widest-only">Payload</th>}
-          <th class="col-count wide-only">Attempts</th>
+          <th class="col-count widest-only">Attempts</th>
           <th class="col-time">When</th>
         </tr>
       </thead>
@@ -78,7 +78,7 @@ function JobRow({ job, selection, brief }: Omit<JobTableProps, 'jobs'> & { job: 
           <code>{quote(job.payload)}</code>
         </td>
       )}
-      <td class="col-count muted wide-only">
+      <td class="col-count muted widest-only">
         {job.attempts}/{job.maxAttempts}
       </td>
       <td class="col-time">

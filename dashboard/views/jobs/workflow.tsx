@@ -38,7 +38,9 @@ async function readWorkflow(client: Client, job: Job): Promise<GraphNode[]> {
   const steps = [job, ...items.filter(({ id, ruleId }) => ruleId === job.ruleId && id !== job.id)];
   const outsiderIds = job.dependsOn.filter((id) => !steps.some((step) => step.id === id));
   const outsiders = await Promise.all(outsiderIds.map((id, index) => readOutsider(client, id, index)));
-  return [...outsiders, ...steps.map(nodeOf)].sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
+  return [...outsiders, ...steps.map(nodeOf)].sort(
+    (a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }) || a.id.localeCompare(b.id),
+  );
 }
 
 export function Workflow({ job }: { job: Job }): VNode | null {
