@@ -34,7 +34,7 @@ export function addFunctions(
       ...performer,
       name: 'performer',
       description: 'Ensue: runs jobs',
-      access: { rows: true, delete: true, indexes: ['a', 'b'] },
+      access: { rows: true, delete: true, indexes: ['b'] },
     }),
     deadLetter: new EngineFunction(scope, 'DeadLetter', installation, {
       name: 'dead-letter',

@@ -14,8 +14,6 @@ const CONSUMERS = ['performer', 'intake', 'dead-letter'];
 
 /** Granted, and not reached by the tour. */
 const RARELY_USED: Record<string, string[]> = {
-  // Only the embedded engine's recovery reads it.
-  performer: ['dynamodb:Query on index a'],
   // A job that dies while it holds a slot hands the slot on, and a limit's next wake-up may be far off.
   'dead-letter': ['dynamodb:Query', 'dynamodb:DeleteItem', 'scheduler:CreateSchedule', 'iam:PassRole'],
 };
