@@ -22,6 +22,8 @@ import { eventView, jobView } from './views.js';
 export function openAdmin(options: EngineOptions): Admin {
   const engine = engineOf(options);
   const saved = <Answer>(work: Promise<Answer>): Promise<Answer> => durably(engine, work);
+  // A read shows nothing that a crash could take back, but still answers while the disk is full.
+  const settled = <Answer>(work: Promise<Answer>): Promise<Answer> => saved(work).catch(() => work);
   const savedJob = async (work: Promise<JobRecord>): Promise<Job> => jobView(engine, await saved(work));
 
   return {
@@ -29,13 +31,13 @@ export function openAdmin(options: EngineOptions): Admin {
     idle: () => idle(engine),
 
     explain: async (body) => ({ outcomes: await explain(engine, body) }),
-    listEvents: async (query) => listEvents(engine, query),
-    getEvent: async (id) => eventView(engine, id, (await findEvent(engine, id)).record),
+    listEvents: async (query) => settled(listEvents(engine, query)),
+    getEvent: async (id) => eventView(engine, id, (await settled(findEvent(engine, id))).record),
     replayEvent: async (id, { force = false }) => ({ jobs: await saved(replay(engine, id, force)) }),
 
     createJob: (request) => savedJob(createJob(engine, request)),
-    listJobs: async (query) => listJobs(engine, query),
-    getJob: async (id) => jobView(engine, await findJob(engine, id)),
+    listJobs: async (query) => settled(listJobs(engine, query)),
+    getJob: async (id) => jobView(engine, await settled(findJob(engine, id))),
     cancelJob: (id) => savedJob(cancelJob(engine, id)),
     cancelJobs: (request) => saved(inBulk(request, (id) => cancelJob(engine, id).then(() => 'cancelled'))),
     runJob: (id) => savedJob(runNow(engine, id)),
