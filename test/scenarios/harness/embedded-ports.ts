@@ -89,8 +89,10 @@ export class EmbeddedPorts {
     let isDone = false;
     void done.then(() => (isDone = true));
     const isHeld = ({ job }: Caller): boolean => !!job && !job.signal.aborted && this.probe.isHeld(job.id, job.attempt);
-    for (let quiet = 0; !isDone && quiet < QUIET_TURNS; await nextTurn()) {
-      quiet = this.#wakes.size > 0 && [...this.#wakes].every(isHeld) ? quiet + 1 : 0;
+    for (let quiet = 0, calls = 0; !isDone && quiet < QUIET_TURNS; await nextTurn()) {
+      // A wake-up that only parks its job is over within one turn, and shows in the count alone.
+      const isIdle = this.counts.store === calls && this.#wakes.size > 0 && [...this.#wakes].every(isHeld);
+      [quiet, calls] = [isIdle ? quiet + 1 : 0, this.counts.store];
     }
   }
 
