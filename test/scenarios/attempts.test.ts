@@ -3,8 +3,7 @@ import { containing, onTime, times } from './expectations.js';
 import { describeOnBothRuntimes, HOUR, iso, SECOND } from './harness.js';
 
 describeOnBothRuntimes('attempts', 'jobs', (world) => {
-  const trigger = async (ruleId: string, payload?: unknown): Promise<string> =>
-    (await world.client.triggerRule(ruleId, payload)).jobs[0]!;
+  const trigger = async (ruleId: string): Promise<string> => (await world.client.triggerRule(ruleId)).jobs[0]!;
 
   it('hands a performer the same job in each attempt', async () => {
     world.probe.script({ attempt: 1 }, { fail: 'Not yet.' });
@@ -98,7 +97,7 @@ describeOnBothRuntimes('attempts', 'jobs', (world) => {
       ['throwNothing', { status: 'dead', lastError: { name: 'Error', message: expect.any(String) } }],
       ['throwCircle', { status: 'dead', lastError: { name: 'Error', message: expect.any(String) } }],
     ])('is written whatever the performer does: %s', async (misdeed, expected) => {
-      expect(await afterRun(trigger('odd', { misdeed }))).toMatchObject(expected);
+      expect(await afterRun(world.emit('odd', { misdeed }))).toMatchObject(expected);
     });
 
     it('keeps the last maxHistory attempts, however long their errors', async () => {

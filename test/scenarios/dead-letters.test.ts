@@ -125,4 +125,19 @@ describeOnBothRuntimes('mending jobs', 'jobs', (world) => {
       expect(idsOf(world.probe.starts())).toEqual([done]);
     });
   });
+
+  // Past a thousand it takes several requests, and in the rig minutes.
+  it.runIf(world.runtime === 'embedded')(
+    "retries each of a rule's many dead letters once, although they die again",
+    async () => {
+      await world.client.emitBatch(times(1050, () => ({ type: 'odd', payload: { misdeed: 'throwText' } })));
+      await world.advance('1s');
+      const settling: Promise<void>[] = [];
+      const onProgress = () => void settling.push(world.settle());
+      const { results } = await world.client.retryDeadLetters({ ruleId: 'odd' }, { onProgress });
+      await Promise.all(settling);
+      expect(settling.length).toBeGreaterThan(1);
+      expect([results.length, new Set(idsOf(results)).size]).toEqual([1050, 1050]);
+    },
+  );
 });

@@ -112,6 +112,21 @@ describeOnBothRuntimes('events', 'jobs', (world) => {
       await world.settle();
       expect([duplicate, idsOf(world.probe.starts())]).toEqual([false, jobs]);
     });
+
+    it('acknowledges an event whose wake-up cannot be set, shows it as not processed, and makes up for it', async () => {
+      await world.advance('1s');
+      const fault = world.faults.timersDown();
+      const [{ id, jobs }, due] = [await world.client.emit('soon'), world.now() + 90 * SECOND];
+      fault.clear();
+      for (const filter of [{ processed: false }, { processed: false, type: 'soon' }, { limit: 1 }]) {
+        expect((await world.client.listEvents(filter)).items).toMatchObject([{ id, processed: false }]);
+      }
+      expect(idsOf((await world.client.listEvents({ processed: true })).items)).not.toContain(id);
+
+      await world.advance('3m');
+      expect(world.probe.starts()).toMatchObject([{ id: jobs[0], at: expect.toSatisfy((at) => at >= due) }]);
+      expect(await world.client.getEvent(id)).toMatchObject({ processed: true });
+    });
   });
 
   describe('an idempotency key', () => {

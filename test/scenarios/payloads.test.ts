@@ -117,10 +117,6 @@ describeOnBothRuntimes('input', 'jobs', (world) => {
     const rule = (fields: object, id = 'limited') =>
       ['PUT', `/v1/rules/${id}`, { schedule: '@yearly', perform: 'work', ...fields }] as const;
     const batch = (events: object[]) => ['POST', '/v1/events/batch', { events }] as const;
-    const stored = async () => [
-      (await world.client.listEvents({ limit: 1 })).items,
-      (await world.client.health()).metrics,
-    ];
 
     it.each([
       ['a body over 4 MB', batch(times(17, () => ({ type: 'now', payload: sized(250 * KB) }))), '4 MB'],
@@ -142,12 +138,12 @@ describeOnBothRuntimes('input', 'jobs', (world) => {
       ['a rule id of 257 characters', rule({}, tooLong), '256'],
       ["a trigger's payload over 256 KB", ['POST', '/v1/rules/fixed/trigger', { payload: sized(257 * KB) }], '256 KB'],
     ] as const)('refuses %s by name, and stores nothing', async (_, [method, path, body], limit) => {
-      const before = await stored();
+      const { writes } = world.calls();
       const response = await world.request(method, path, body);
       expect(response.status).toBeOneOf([400, 413]);
       expect(response.headers.get('content-type')).toContain('application/problem+json');
       expect(await response.json()).toMatchObject({ status: response.status, detail: containing(limit) });
-      expect(await stored()).toEqual(before);
+      expect(world.calls().writes).toBe(writes);
     });
 
     it.each([
@@ -156,8 +152,10 @@ describeOnBothRuntimes('input', 'jobs', (world) => {
       ['a rule id of 256 characters and 100 attempts', rule({ retry: { attempts: 100 } }, longest)],
       ["a rule's payload of 256 KB of quotes", rule({ payload: '"'.repeat(128 * KB - 1) })],
     ] as const)('lets in %s', async (_, [method, path, body]) => {
+      const { writes } = world.calls();
       const response = await world.request(method, path, body);
       expect([response.ok, await response.json()]).toEqual([true, expect.objectContaining({ id: expect.any(String) })]);
+      expect(world.calls().writes).toBeGreaterThan(writes);
     });
 
     it('lets in a batch of 500', async () => {

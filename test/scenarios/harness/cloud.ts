@@ -27,12 +27,18 @@ export async function startCloud(app: string, probe: Probe, { now, logLevel }: W
     url: rig.url,
     key: rig.keys.admin,
     now: () => rig.now(),
-    calls: () => ({ store: count('dynamodb'), queue: count('sqs', 'scheduler') }),
+    calls: () => ({
+      store: count('dynamodb'),
+      writes: rig.calls.filter(({ operation }) => /^(Put|Delete)Item$/.test(operation)).length,
+      queue: count('sqs', 'scheduler'),
+    }),
     logs,
     faults: {
       dropWakeups: (times) => rig.faults.messages('drop', { function: 'performer', times }),
       doubleWakeups: () => rig.faults.messages('double', { function: 'performer' }),
       storeDown: () => rig.faults.calls('refuse', { service: 'dynamodb' }),
+      timersDown: () =>
+        rig.faults.calls('refuse', { when: ({ operation }) => /^(SendMessage|CreateSchedule)/.test(operation) }),
       silenceSweeper: () => rig.faults.silenceSweeper(),
       clear: () => rig.faults.clear(),
     },

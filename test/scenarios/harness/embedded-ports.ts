@@ -24,7 +24,7 @@ interface Caller {
 }
 
 export class EmbeddedPorts {
-  readonly counts: CallCounts = { store: 0, queue: 0 };
+  readonly counts: CallCounts = { store: 0, writes: 0, queue: 0 };
   readonly #caller = new AsyncLocalStorage<Caller>();
   readonly #traps = new Map<FaultName, () => boolean>();
   readonly #wakes = new Set<Caller>();
@@ -33,6 +33,7 @@ export class EmbeddedPorts {
     dropWakeups: (times) => this.#set('dropWakeups', times),
     doubleWakeups: () => this.#set('doubleWakeups'),
     storeDown: () => this.#set('storeDown'),
+    timersDown: () => this.#set('timersDown'),
     silenceSweeper: () => this.#set('silenceSweeper'),
     clear: () => this.#traps.clear(),
   };
@@ -56,6 +57,7 @@ export class EmbeddedPorts {
   store(store: Store, isDead: () => boolean): Store {
     const call = async (method: keyof Store, values: unknown[]): Promise<unknown> => {
       if (method !== 'durable') this.counts.store++;
+      if (method === 'put' || method === 'delete') this.counts.writes++;
       const isSilenced = this.#caller.getStore()?.isSweeper && this.#strikes('silenceSweeper');
       if (isDead() || isSilenced || this.#strikes('storeDown')) throw new EnsueError(503, 'The store is down.');
       return Reflect.apply(store[method], store, values);
@@ -69,7 +71,10 @@ export class EmbeddedPorts {
     const [runUntil, nextStop] = [timers.runUntil.bind(timers), timers.nextStop.bind(timers)];
     timers.runUntil = (at) => this.#doneOrHeld(runUntil(at));
     timers.nextStop = (at) => Math.min(nextStop(at), this.clock.nextTimer);
-    timers.arm = async () => void this.counts.queue++;
+    timers.arm = async () => {
+      this.counts.queue++;
+      if (this.#strikes('timersDown')) throw new EnsueError(503, 'The timers are down.');
+    };
     return timers;
   }
 

@@ -14,6 +14,8 @@ export interface WorldOptions {
 
 export interface CallCounts {
   store: number;
+  /** Those calls to the store that put or delete. */
+  writes: number;
   /** Calls that set wake-ups. */
   queue: number;
 }
@@ -31,6 +33,8 @@ export interface Faults {
   doubleWakeups(): Fault;
   /** Every call to the store fails. */
   storeDown(): Fault;
+  /** No wake-up can be set. */
+  timersDown(): Fault;
   silenceSweeper(): Fault;
   clear(): void;
 }

@@ -32,7 +32,7 @@ export default defineRules(
     disposable: onEvent('disposable', { perform: 'work', retry: { attempts: 1 }, deadLetter: false }),
     hasty: onEvent('hasty', { perform: 'work', timeout: '20s', retry: { attempts: 2 } }),
     declined: onEvent('declined', { perform: 'work', runIf: () => false }),
-    odd: manual({ perform: 'misbehave', retry: { attempts: 1 } }),
+    odd: onEvent('odd', { perform: 'misbehave', retry: { attempts: 1 } }),
   },
   { maxHistory: 5, maxConcurrentJobs: 4 },
 );
