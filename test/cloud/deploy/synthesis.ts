@@ -4,6 +4,7 @@ import { mkdir, mkdtemp, readdir, readFile, rename, rm, stat, utimes } from 'nod
 import { tmpdir, userInfo } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { withBuildLock } from '../../../scripts/build/lock.js';
 import type { DeployOptions, Templates } from '../types.js';
 import { buildIfStale, ROOT, runScript } from './build.js';
 
@@ -28,7 +29,8 @@ export async function synthesize({ app, sources = [], dashboard = true }: Deploy
   const folder = join(CACHE, createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24));
 
   if (existsSync(folder)) await utimes(folder, new Date(), new Date());
-  else await fill(folder, options);
+  // Under the build's lock, test files that want the same entry wait for the first, and dist/ stays put meanwhile.
+  else await withBuildLock(async () => void (existsSync(folder) || (await fill(folder, options))));
 
   const read = async ([name, id]: [string, string]): Promise<[string, unknown]> => [
     name,
@@ -37,7 +39,7 @@ export async function synthesize({ app, sources = [], dashboard = true }: Deploy
   return { folder, templates: Object.fromEntries(await Promise.all(Object.entries(STACK_IDS).map(read))) as Templates };
 }
 
-/** An entry appears whole, by a rename. Of two test files that make the same one, the second throws its own away. */
+/** An entry appears whole, by a rename. Of two checkouts that make the same one, the second throws its own away. */
 async function fill(folder: string, options: string): Promise<void> {
   await mkdir(CACHE, { recursive: true, mode: 0o700 });
   await removeUnused();
