@@ -17,6 +17,8 @@ export interface Subject {
   type: string;
   payload: unknown;
   occurredAt: number;
+  /** A stamp. */
+  createdAt: number;
 }
 
 export interface Decision {
@@ -70,8 +72,9 @@ function planFor(rule: EventRule, event: Subject, tag: string, now: number): Eve
     `It was due at ${iso(dueAt)}, over ${formatDuration(spec.graceMs)} before the event arrived (ifPast).`;
   const plan: EventPlan = isMissed ? planSkip(rule, tag, dueAt, missed()) : planRun(rule, tag, dueAt, event.payload);
   if (pk !== undefined && (spec.onRepeat !== 'add' || spec.cancelOn.length > 0)) {
-    plan.terms.tie = { pk, onRepeat: spec.onRepeat, occurredAt: event.occurredAt, ownDueAt: dueAt };
-    if (spec.maxWait) plan.deadline = addDuration(event.occurredAt, spec.maxWait, spec.timezone);
+    const { occurredAt, createdAt: arrival } = event;
+    plan.terms.tie = { pk, onRepeat: spec.onRepeat, occurredAt, arrival, ownDueAt: dueAt };
+    if (spec.maxWait) plan.deadline = addDuration(occurredAt, spec.maxWait, spec.timezone);
   }
   return plan;
 }

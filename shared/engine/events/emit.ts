@@ -41,7 +41,8 @@ async function draft(engine: Engine, body: unknown, { idempotencyKey, depth }: E
   const createdAt = engine.ids.stamp();
   const schema = engine.app.schemas.get(type);
   if (schema) await checkSchema(schema, checked);
-  const { outcomes, plans, cancels } = await decide(engine, checked, listenersOf(engine.app, type));
+  const subject = { type, payload: checked.payload, occurredAt, createdAt };
+  const { outcomes, plans, cancels } = await decide(engine, subject, listenersOf(engine.app, type));
   const owed = cancels.length > 0 ? { plans, cancels } : plans.length > 0 ? { plans } : undefined;
   return {
     id,

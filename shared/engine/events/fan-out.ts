@@ -97,7 +97,10 @@ export async function fanOut(
   if (!event.owed) return { seen, outcomes: event.outcomes, wakeups: [] };
 
   const { plans, cancels } = event.owed;
-  if (cancels) await mapAll(cancels, (pk) => cancelKey(engine, pk, event.occurredAt, key.pk));
+  if (cancels) {
+    const cancel = { occurredAt: event.occurredAt, arrival: event.createdAt, eventId: key.pk };
+    await mapAll(cancels, (pk) => cancelKey(engine, pk, cancel));
+  }
   const origin: Origin = {
     runId: key.pk,
     payload: payload || (await loadPayload(engine, event.payload)),

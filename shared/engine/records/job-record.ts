@@ -27,6 +27,8 @@ export interface KeyTie {
   pk: string;
   onRepeat: 'add' | 'replace' | 'ignore';
   occurredAt: number;
+  /** A stamp: when the event first arrived, which no replay changes. */
+  arrival: number;
   /** The due time before `maxWait` has its say. */
   ownDueAt: number;
 }

@@ -132,10 +132,10 @@ export interface WaiterRecord {
 /** What the events of one rule and business key add up to, whatever their order of arrival. */
 export interface KeyRecord extends Perishable {
   kind: 'key';
-  cancel?: { occurredAt: number; eventId: string };
+  cancel?: { occurredAt: number; arrival: number; eventId: string };
   current?: { run: string; occurredAt: number; arrival: number };
   /** With `maxWait`: the events that the current run stands for, earliest first. */
-  burst?: [occurredAt: number, deadline: number][];
+  burst?: [occurredAt: number, deadline: number, arrival: number][];
 }
 
 /** Points at a job: from a business key, or from the job or the run that it waits for. */

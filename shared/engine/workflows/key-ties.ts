@@ -12,7 +12,16 @@ import type { JobRecord } from '../records/job-record.js';
 import { headKey, ROWS, runOf } from '../records/keys.js';
 import type { EventPlan, KeyRecord, PointerRecord } from '../records/records.js';
 import { change, create, read, readRows } from '../records/table.js';
-import { newDueTime, NO_KEY, objection, withCancel, withIgnoring, withReplacing, type Standing } from './key-record.js';
+import {
+  newDueTime,
+  NO_KEY,
+  objection,
+  withCancel,
+  withIgnoring,
+  withReplacing,
+  type Cancel,
+  type Standing,
+} from './key-record.js';
 import { readRun } from './runs.js';
 
 /** Any more are cancelled when they fall due. */
@@ -110,8 +119,8 @@ export async function tieJobs(engine: Engine, plan: EventPlan, ids: string[]): P
   await (onRepeat === 'replace' ? judgeAll(engine, pk) : judge(engine, pk, ids));
 }
 
-export async function cancelKey(engine: Engine, pk: string, occurredAt: number, eventId: string): Promise<void> {
-  await changeKey(engine, pk, occurredAt, (key) => withCancel(key, occurredAt, eventId));
+export async function cancelKey(engine: Engine, pk: string, cancel: Cancel): Promise<void> {
+  await changeKey(engine, pk, cancel.occurredAt, (key) => withCancel(key, cancel));
   await judgeAll(engine, pk);
 }
 

@@ -18,10 +18,11 @@ const OVER = { pending: false, started: true };
 const NOTHING = { pending: false, started: false };
 
 const runAt = (occurredAt: number, arrival = 0) => ({ run: `e${occurredAt}.${arrival}-tag`, occurredAt, arrival });
-const tieOf = ({ occurredAt }, onRepeat: KeyTie['onRepeat'] = 'replace'): KeyTie => ({
+const tieOf = ({ occurredAt, arrival }, onRepeat: KeyTie['onRepeat'] = 'replace'): KeyTie => ({
   pk: 'k',
   onRepeat,
   occurredAt,
+  arrival,
   ownDueAt: occurredAt + OFFSET,
 });
 const objectionTo = (key, run, onRepeat?) => objection(key, tieOf(run, onRepeat), run.run);
@@ -32,7 +33,7 @@ function survivorsOf(events: { cancels: boolean; occurredAt: number }[]) {
   let key = NO_KEY;
   const runs: ReturnType<typeof runAt>[] = [];
   for (const [arrival, { cancels, occurredAt }] of events.entries()) {
-    if (cancels) key = withCancel(key, occurredAt, 'cancel');
+    if (cancels) key = withCancel(key, { occurredAt, arrival, eventId: 'cancel' });
     else {
       const standing = key.current && !objectionTo(key, key.current) ? PENDING : NOTHING;
       runs.push(runAt(occurredAt, arrival));
@@ -48,8 +49,9 @@ describe('replace and cancelOn', () => {
   it('leave the newest event after the last cancellation, due by maxWait after the first, in any order', () => {
     const event = fc.record({ cancels: fc.nat(3).map((n) => n === 0), occurredAt: fc.nat(30) });
     const property = fc.property(fc.array(event, { maxLength: 12 }), (events) => {
-      const timesOf = (cancels) => events.filter((one) => one.cancels === cancels).map((one) => one.occurredAt);
-      const standing = timesOf(false).filter((at) => at > Math.max(...timesOf(true)));
+      // The sort is stable, so ties stay in the order of arrival.
+      const inOrder = events.toSorted((a, b) => a.occurredAt - b.occurredAt);
+      const standing = inOrder.slice(inOrder.findLastIndex((one) => one.cancels) + 1).map((one) => one.occurredAt);
       const [first, last] = [Math.min(...standing), Math.max(...standing)];
       const expected = { occurredAt: last, due: Math.min(last + OFFSET, first + MAX_WAIT) };
       expect(survivorsOf(events)).toEqual(standing.length === 0 ? [] : [expected]);
@@ -101,7 +103,7 @@ describe('ignore', () => {
   });
 
   it('does not give the key to an event that is cancelled already', () => {
-    const key = withIgnoring(withCancel(NO_KEY, 5, 'cancel'), runAt(5), NOTHING);
+    const key = withIgnoring(withCancel(NO_KEY, { occurredAt: 5, arrival: 1, eventId: 'cancel' }), runAt(5), NOTHING);
     expect(key.current).toBeUndefined();
     expect(objectionTo(key, runAt(5), 'ignore')).toMatch(/cancelOn/);
   });
