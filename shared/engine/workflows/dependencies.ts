@@ -15,7 +15,7 @@ import { beside, jobKey, ROWS, runOf } from '../records/keys.js';
 import type { NeedRecord, PointerRecord } from '../records/records.js';
 import { change, create, readRows, type Seen } from '../records/table.js';
 import { readRule } from '../rules/reading.js';
-import { isPlanOwed, letsOthersGoOn, readRun, unfinishedRun, verdictOf } from './runs.js';
+import { isPlanOwed, letsOthersGoOn, readRun, unfinishedRun, verdictForAfter } from './runs.js';
 
 /** More than a job can have: its dependencies, or the rules of `after` and its queue. */
 const MOST_NEEDS = LIMITS.steps * 10;
@@ -102,11 +102,12 @@ async function watchJob(engine: Engine, watcher: string, id: string): Promise<vo
 
 async function needOfRun(engine: Engine, { run, ruleId }: Gate): Promise<NeedRecord | undefined> {
   const state = await readRun(engine, run, ruleId);
-  if (!verdictOf(state)) return undefined;
+  const ofJobs = verdictForAfter(state);
+  if (!ofJobs) return undefined;
   // Its jobs may have expired, in which case the rule's record still knows.
   const isWhole = state.jobs.length >= (state.jobs[0]?.size ?? 1);
   const noted = isWhole ? undefined : (await readRule(engine, ruleId, 'fresh'))?.latestRun;
-  const verdict = (noted?.run === run && noted.verdict) || verdictOf(state);
+  const verdict = (noted?.run === run && noted.verdict) || ofJobs;
   const unmet = verdict === 'succeeded' ? undefined : `The latest run of ${quote(ruleId)} did not succeed (after).`;
   return { kind: 'need', of: run, unmet };
 }

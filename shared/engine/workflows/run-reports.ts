@@ -7,7 +7,7 @@ import type { RuleRecord, RunVerdict } from '../records/records.js';
 import { change, create } from '../records/table.js';
 import { isWanted, notify } from '../telemetry.js';
 import { checkGate, followPointers } from './dependencies.js';
-import { readRun, verdictOf } from './runs.js';
+import { readRun, verdictForAfter, verdictOf } from './runs.js';
 
 const MARK_MS = 86_400_000;
 
@@ -46,11 +46,12 @@ export async function reportRun(engine: Engine, seen: SeenJob, cascade: number):
 
   if (hasListeners(engine, job)) await announceOnce(engine, seen, state.jobs, verdict);
   if (!isOfOccurrence(job.id)) return true;
+  const noted = verdictForAfter(state);
   await change<RuleRecord>(engine, ruleKey(job.ruleId!), (rule) => {
     const latest = rule?.latestRun;
     // A success is final, and a slow report of the failure before it must not undo it.
-    const isNews = latest?.run === run && latest.verdict !== verdict && latest.verdict !== 'succeeded';
-    return rule && isNews ? { ...rule, latestRun: { run, verdict } } : undefined;
+    const isNews = latest?.run === run && latest.verdict !== noted && latest.verdict !== 'succeeded';
+    return rule && isNews ? { ...rule, latestRun: { run, verdict: noted } } : undefined;
   });
   await followPointers(engine, run, ({ jobId, gate }) => checkGate(engine, jobId, gate!, run, cascade));
   return true;

@@ -46,6 +46,12 @@ export function verdictOf({ jobs, incomplete }: Run): RunVerdict | undefined {
   return jobs.length > 0 && jobs.every(letsOthersGoOn) ? 'succeeded' : 'failed';
 }
 
+/** For `after`, a run in which `runIf` let nothing run has not succeeded. */
+export function verdictForAfter(run: Run): RunVerdict | undefined {
+  const verdict = verdictOf(run);
+  return verdict === 'succeeded' && run.jobs.every((job) => job.declined) ? 'failed' : verdict;
+}
+
 /**
  * For `overlap`: the run that keeps the rule busy, starting from its latest. A run that ended while it was queued
  * says nothing of the one that it was queued behind.
