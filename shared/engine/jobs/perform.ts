@@ -4,6 +4,7 @@ import { quote } from '../../text/quote.js';
 import { formatDuration } from '../../time/duration.js';
 import type { Engine } from '../engine.js';
 import type { JobRecord } from '../records/job-record.js';
+import { isDirect } from '../records/keys.js';
 import type { Admission } from './admit.js';
 import type { Attempts } from './attempts.js';
 import { contextOf, type ContextHandle } from './job-context.js';
@@ -23,11 +24,14 @@ export function namedError(name: string, message: string): Error {
 
 const missing = (message: string): Ending => ({ kind: 'missing', error: namedError('MissingCodeError', message) });
 
+/** The guards in today's code, those added since the job was made included. One that has gone since is a gap. */
 function runIfsOf(engine: Engine, job: JobRecord): (Performer | undefined)[] {
   const code = job.ruleId === undefined ? undefined : engine.app.rules.get(job.ruleId);
-  return (job.runIf ?? []).map((level) =>
-    level === 'rule' ? code?.runIf : code?.stepRunIf.get(job.step ?? job.action),
-  );
+  const ofStep = isDirect(job.id) ? undefined : code?.stepRunIf.get(job.step ?? job.action);
+  const runIfs: (Performer | undefined)[] = [];
+  if (code?.runIf || job.runIf?.includes('rule')) runIfs.push(code?.runIf);
+  if (ofStep || job.runIf?.includes('step')) runIfs.push(ofStep);
+  return runIfs;
 }
 
 async function callUsersCode(engine: Engine, job: JobRecord, payload: string, handle: ContextHandle): Promise<Ending> {

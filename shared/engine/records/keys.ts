@@ -26,6 +26,7 @@ export const isLetterId = (id: string): boolean => LETTER_ID.test(id);
 /** Both take a run's id, a run's reference or a job's id. */
 export const isOfEvent = (id: string): boolean => id.startsWith('e');
 export const isOfOccurrence = (id: string): boolean => id.startsWith('o');
+export const isDirect = (id: string): boolean => id.startsWith('d');
 
 export const runRef = (runId: string, tag: string): string => `${runId}-${tag}`;
 export const jobId = (run: string, step: number): string => run + String(step).padStart(STEP_LENGTH, '0');
