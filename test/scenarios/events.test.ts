@@ -113,9 +113,18 @@ describeOnBothRuntimes('events', 'jobs', (world) => {
       expect([duplicate, idsOf(world.probe.starts())]).toEqual([false, jobs]);
     });
 
-    it('acknowledges an event whose wake-up cannot be set, shows it as not processed, and makes up for it', async () => {
-      await world.advance('1s');
+    it('acknowledges an event whose wake-up cannot be set, and makes up for it', async () => {
       const fault = world.faults.timersDown();
+      const [id, due] = [await world.emit('soon'), world.now() + 90 * SECOND];
+      fault.clear();
+      await world.advance('3m');
+      expect(fault.hits).toBeGreaterThan(0);
+      expect(world.probe.starts()).toMatchObject([{ id, at: expect.toSatisfy((at) => at >= due) }]);
+    });
+
+    it('acknowledges an event whose job cannot be stored, shows it as not processed, and makes up for it', async () => {
+      await world.advance('1s');
+      const fault = world.faults.jobWritesDown();
       const [{ id, jobs }, due] = [await world.client.emit('soon'), world.now() + 90 * SECOND];
       fault.clear();
       for (const filter of [{ processed: false }, { processed: false, type: 'soon' }, { limit: 1 }]) {

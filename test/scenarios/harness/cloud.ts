@@ -1,5 +1,7 @@
 import { expect } from 'vitest';
+import { ATTRIBUTES } from '../../../shared/aws/layout.js';
 import { createClient } from '../../../shared/client/index.js';
+import { ROWS } from '../../../shared/engine/records/keys.js';
 import { startRig } from '../../cloud/rig.js';
 import type { Probe } from './probe.js';
 import type { LogEntry, Runtime, WorldOptions } from './types.js';
@@ -37,6 +39,11 @@ export async function startCloud(app: string, probe: Probe, { now, logLevel }: W
       dropWakeups: (times) => rig.faults.messages('drop', { function: 'performer', times }),
       doubleWakeups: () => rig.faults.messages('double', { function: 'performer' }),
       storeDown: () => rig.faults.calls('refuse', { service: 'dynamodb' }),
+      jobWritesDown: () =>
+        rig.faults.calls('refuse', {
+          operation: 'PutItem',
+          when: ({ input }) => input.Item[ATTRIBUTES.sk].S.startsWith(ROWS.jobs),
+        }),
       timersDown: () =>
         rig.faults.calls('refuse', { when: ({ operation }) => /^(SendMessage|CreateSchedule)/.test(operation) }),
       silenceSweeper: () => rig.faults.silenceSweeper(),

@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { EnsueError } from '../../../shared/api/problem.js';
 import type { Key, Store, Timers } from '../../../shared/engine/ports.js';
+import { ROWS } from '../../../shared/engine/records/keys.js';
 import type { IndexTimers } from '../../../shared/local/index-timers.js';
 import type { JobContext } from '../../../shared/rules/context.js';
 import type { Performer } from '../../../shared/rules/model.js';
@@ -33,6 +34,7 @@ export class EmbeddedPorts {
     dropWakeups: (times) => this.#set('dropWakeups', times),
     doubleWakeups: () => this.#set('doubleWakeups'),
     storeDown: () => this.#set('storeDown'),
+    jobWritesDown: () => this.#set('jobWritesDown'),
     timersDown: () => this.#set('timersDown'),
     silenceSweeper: () => this.#set('silenceSweeper'),
     clear: () => this.#traps.clear(),
@@ -59,7 +61,9 @@ export class EmbeddedPorts {
       if (method !== 'durable') this.counts.store++;
       if (method === 'put' || method === 'delete') this.counts.writes++;
       const isSilenced = this.#caller.getStore()?.isSweeper && this.#strikes('silenceSweeper');
-      if (isDead() || isSilenced || this.#strikes('storeDown')) throw new EnsueError(503, 'The store is down.');
+      const isOfJob = method === 'put' && (values[0] as Key).sk.startsWith(ROWS.jobs);
+      const isDown = this.#strikes('storeDown') || (isOfJob && this.#strikes('jobWritesDown'));
+      if (isDead() || isSilenced || isDown) throw new EnsueError(503, 'The store is down.');
       return Reflect.apply(store[method], store, values);
     };
     const methods = ['get', 'put', 'delete', 'rows', 'entries', 'count', 'durable'] as const;

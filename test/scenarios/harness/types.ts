@@ -33,6 +33,8 @@ export interface Faults {
   doubleWakeups(): Fault;
   /** Every call to the store fails. */
   storeDown(): Fault;
+  /** The store takes every record but a job. */
+  jobWritesDown(): Fault;
   /** No wake-up can be set. */
   timersDown(): Fault;
   silenceSweeper(): Fault;
