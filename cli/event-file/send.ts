@@ -1,6 +1,7 @@
 import { addAbortSignal } from 'node:stream';
 import { setFlagsFromString } from 'node:v8';
-import { ConnectionError, EnsueError, type Client, type NewEvent } from '../../shared/client/index.js';
+import { didNothing } from '../../shared/client/errors.js';
+import { EnsueError, type Client, type NewEvent } from '../../shared/client/index.js';
 import { LIMITS } from '../../shared/rules/limits.js';
 import type { Context } from '../context.js';
 import { Failure } from '../errors.js';
@@ -10,12 +11,6 @@ import { formatPlace, type Entry, type Place } from './entry.js';
 import { openSource } from './open.js';
 import { readEntries } from './read.js';
 import { Report } from './report.js';
-
-/** Whether a request that failed so has surely stored nothing. */
-function storedNothing(error: unknown): boolean {
-  if (error instanceof ConnectionError) return error.reason === 'unreachable';
-  return error instanceof EnsueError && error.status < 500;
-}
 
 /** Sends a file's entries in order, one request at a time, so that it can always say how far it got. */
 class Upload {
@@ -74,7 +69,7 @@ class Upload {
     const { results } = await this.client
       .emitBatch(events.map((entry) => entry.event as unknown as NewEvent))
       .catch((error: unknown) => {
-        if (storedNothing(error)) this.inDoubt = [];
+        if (didNothing(error)) this.inDoubt = [];
         throw error;
       });
     this.inDoubt = [];

@@ -1,6 +1,7 @@
 // Work and lists that take more than one request.
 import type { BulkAnswer, BulkResult, CleanupResult, Page, PageQuery } from '../api/types.js';
 import { LIMITS } from '../rules/limits.js';
+import { asInterruption } from './errors.js';
 import type { BulkOptions } from './types.js';
 
 type Step<Answer> = (request: object) => Promise<Answer>;
@@ -22,6 +23,13 @@ export function iterate<Query extends PageQuery, Item>(
   };
 }
 
+/** For the requests of one piece of work, whose first may be done when a later one fails. */
+function inOneCall<Answer>(step: Step<Answer>): Step<Answer> {
+  let sent = 0;
+  return (request) =>
+    sent++ === 0 ? step(request) : step(request).catch((error) => Promise.reject(asInterruption(error)));
+}
+
 /** One request for each thousand ids. */
 function split(request: { ids?: readonly string[] }): object[] {
   const ids = request?.ids;
@@ -38,8 +46,9 @@ export async function finishBulk(
   { onProgress }: BulkOptions = {},
 ): Promise<BulkAnswer> {
   const results: BulkResult[] = [];
+  const next = inOneCall(step);
   for (const part of split(Array.isArray(request) ? { ids: request } : request)) {
-    for await (const answer of follow(step, part)) {
+    for await (const answer of follow(next, part)) {
       results.push(...answer.results);
       onProgress?.(results.length);
     }
@@ -53,7 +62,7 @@ export async function finishCleanup(
   { onProgress }: BulkOptions = {},
 ): Promise<CleanupResult> {
   const total = { events: 0, succeeded: 0, failed: 0, cursor: null };
-  for await (const answer of follow(step, request)) {
+  for await (const answer of follow(inOneCall(step), request)) {
     total.events += answer.events;
     total.succeeded += answer.succeeded;
     total.failed += answer.failed;

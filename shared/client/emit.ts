@@ -89,6 +89,8 @@ async function sendChunk(send: Send, settings: Settings, chunk: Entry[], results
   }
 }
 
+const mayBeStored = (result: BatchResult): boolean => 'id' in result || result.error.status >= 500;
+
 export async function emitMany(
   send: Send,
   settings: Settings,
@@ -102,8 +104,8 @@ export async function emitMany(
     try {
       await sendChunk(send, settings, chunk, results);
     } catch (error) {
-      // Once some are stored, a throw would hide which, and sending them all again would double those.
-      if (!(error instanceof EnsueError) || !results.some((result) => 'id' in result)) throw error;
+      // Once some may be stored, a throw would hide which, and sending them all again would double those.
+      if (!(error instanceof EnsueError) || !results.some(mayBeStored)) throw error;
       const unsent = new EnsueError(error.status, `Not sent, since an earlier part failed. ${error.detail}`);
       for (const { index } of chunk) results[index] ??= { error: error.problem };
       for (const { index } of entries) results[index] ??= { error: unsent.problem };

@@ -1,11 +1,11 @@
 // Sends a request, and sends it again where that is safe.
 import { EnsueError } from '../api/problem.js';
-import { ConnectionError } from './errors.js';
+import { ConnectionError, didNothing } from './errors.js';
 import { answerOf, exchange, type Reply } from './exchange.js';
 import type { Settings } from './options.js';
 import type { Signer } from './sign.js';
 
-export interface Operation {
+interface Operation {
   method: string;
   path: string;
   body?: string | undefined;
@@ -24,10 +24,10 @@ export function isTransient(status: number): boolean {
   return status === 408 || status === 429 || (status >= 500 && status !== 501);
 }
 
-const wasNotSent = (error: unknown): boolean => error instanceof ConnectionError && error.reason === 'unreachable';
+const isAboutAccess = (error: unknown): boolean => error instanceof EnsueError && [401, 403].includes(error.status);
 
 function mayRetry(error: unknown, { repeatable }: Operation): boolean {
-  if (error instanceof ConnectionError) return repeatable || wasNotSent(error);
+  if (error instanceof ConnectionError) return repeatable || didNothing(error);
   // A gateway that throttles a request has not passed it on.
   return error instanceof EnsueError && (error.status === 429 || (repeatable && isTransient(error.status)));
 }
@@ -62,16 +62,17 @@ export function createTransport(settings: Settings): Send {
   }
 
   return async <Answer>(operation: Operation) => {
-    // A later try that cannot connect must not hide that an earlier one may have been carried out.
-    let telling: unknown;
+    // A later try that is turned away must not hide that an earlier one may have been carried out.
+    let doubt: unknown;
     for (let retried = 0; ; retried++) {
       let reply: Reply | undefined;
       try {
         reply = await sendOnce(operation);
         return answerOf(reply, url) as Answer;
       } catch (error) {
-        if (retried === 0 || !wasNotSent(error)) telling = error;
-        if (retried >= retries || !mayRetry(error, operation)) throw telling;
+        if (!didNothing(error)) doubt = error;
+        if (!mayRetry(error, operation)) throw isAboutAccess(error) ? (doubt ?? error) : error;
+        if (retried >= retries) throw doubt ?? error;
       }
       await backOff(settings, retried, Number(reply?.headers.get('retry-after')) * 1000 || 0);
     }

@@ -70,6 +70,18 @@ describe('retries', () => {
     expect(fetch).toHaveBeenCalledTimes(3);
   });
 
+  it.each([429, 401, 403])('that are turned away with %i do not hide a try that may have arrived', async (code) => {
+    await expect(scripted([reset, status(code)]).client.emit('a')).rejects.toMatchObject({ reason: 'interrupted' });
+    await expect(scripted([status(503), status(code)]).client.emit('a')).rejects.toMatchObject({ status: 503 });
+    await expect(scripted([refused, status(code)]).client.emit('a')).rejects.toMatchObject({ status: code });
+  });
+
+  it('of a batch that cannot connect leave its events in doubt', async () => {
+    const error = { status: 503, detail: 'The disk is full.' };
+    const { client } = scripted([() => Response.json({ results: [{ error }] }), refused]);
+    expect(await client.emitBatch([{ type: 'a' }])).toEqual({ results: [{ error }] });
+  });
+
   it('wait longer each time, and as long as Retry-After asks', async () => {
     const timer = vi.spyOn(globalThis, 'setTimeout').mockImplementation(((wake) => wake()) as any);
     vi.spyOn(Math, 'random').mockReturnValue(0.5);
@@ -89,6 +101,16 @@ describe('failures', () => {
       .catch((error) => error);
     expect(error).toBeInstanceOf(ConnectionError);
     expect(error).toMatchObject({ status: 0, reason: 'unreachable', message: expect.stringContaining(url) });
+  });
+
+  it.each([
+    ['cancelJobs', Array.from({ length: 1001 }, String), null],
+    ['retryDeadLetters', { ruleId: 'a' }, 'more'],
+    ['cleanup', {}, 'more'],
+  ])('of %s are "unreachable" only at its first request', async (method, input, cursor) => {
+    const first = () => Response.json({ results: [], cursor });
+    await expect(scripted([refused]).client[method](input)).rejects.toMatchObject({ reason: 'unreachable' });
+    await expect(scripted([first, refused]).client[method](input)).rejects.toMatchObject({ reason: 'interrupted' });
   });
 
   it('include an answer that never ends', async () => {
