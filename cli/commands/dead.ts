@@ -44,14 +44,14 @@ export function addDead(program: Command, context: Context): void {
     .action(async (ids: string[], { rule, all }: { rule?: string; all?: boolean }) => {
       if ([ids.length, rule, all].filter(Boolean).length !== 1 || rule === '')
         throw new UsageError('Give one of: ids, --rule ID or --all.');
-      const client = connect(context);
       if (ids.length === 1)
         return oneByOne(
           context,
           ids,
-          (id) => client.retryDeadLetter(id),
+          (client, id) => client.retryDeadLetter(id),
           () => 'Retried 1 dead letter.',
         );
+      const client = connect(context);
       if (ids.length === 0) {
         // All are listed before any is retried, so that one which dies again at once is not retried twice.
         const letters = await collect(context, (page) => client.listDeadLetters({ ...page, ruleId: rule }), {
@@ -68,13 +68,12 @@ export function addDead(program: Command, context: Context): void {
     .command('delete')
     .description('delete dead letters for good; jobs that depend on them are skipped')
     .argument('<ids...>')
-    .action((ids: string[]) => {
-      const client = connect(context);
-      return oneByOne(
+    .action((ids: string[]) =>
+      oneByOne(
         context,
         ids,
-        (id) => client.deleteDeadLetter(id),
+        (client, id) => client.deleteDeadLetter(id),
         (id) => `Deleted dead letter ${id}.`,
-      );
-    });
+      ),
+    );
 }

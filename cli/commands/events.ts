@@ -48,16 +48,15 @@ export function addEvents(program: Command, context: Context): void {
     .description("put events through today's rules again")
     .argument('<ids...>')
     .option('--force', 'also for the rules that made jobs before, whose work is then repeated')
-    .action((ids: string[], { force }: { force?: boolean }) => {
-      const client = connect(context);
-      return oneByOne(
+    .action((ids: string[], { force }: { force?: boolean }) =>
+      oneByOne(
         context,
         ids,
-        (id) => client.replayEvent(id, { force }),
+        (client, id) => client.replayEvent(id, { force }),
         (id, { jobs }) =>
           jobs.length > 0
             ? `Event ${id} made ${count(jobs.length, 'new job')}: ${jobs.join(' ')}`
             : `Event ${id} made no new job.${force ? '' : ' With --force, rules that made jobs before make them again.'}`,
-      );
-    });
+      ),
+    );
 }

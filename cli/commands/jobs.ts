@@ -80,14 +80,14 @@ export function addJobs(program: Command, context: Context): void {
     .action(async (ids: string[], { rule }: { rule?: string }) => {
       if (ids.length > 0 === (rule !== undefined) || rule === '')
         throw new UsageError('Give either the ids of jobs or --rule ID.');
-      const client = connect(context);
       if (ids.length === 1)
         return oneByOne(
           context,
           ids,
-          (id) => client.cancelJob(id),
+          (client, id) => client.cancelJob(id),
           () => 'Cancelled 1 job.',
         );
+      const client = connect(context);
       if (rule) {
         const pending = await collect(
           context,
@@ -103,13 +103,12 @@ export function addJobs(program: Command, context: Context): void {
     .command('run')
     .description('make pending jobs due now; limits, pauses and dependencies still hold')
     .argument('<ids...>')
-    .action((ids: string[]) => {
-      const client = connect(context);
-      return oneByOne(
+    .action((ids: string[]) =>
+      oneByOne(
         context,
         ids,
-        (id) => client.runJob(id),
+        (client, id) => client.runJob(id),
         (id) => `Job ${id} is due now.`,
-      );
-    });
+      ),
+    );
 }

@@ -48,15 +48,14 @@ export function addRules(program: Command, context: Context): void {
       .command(name)
       .description(description)
       .argument('<ids...>')
-      .action((ids: string[]) => {
-        const client = connect(context);
-        return oneByOne(
+      .action((ids: string[]) =>
+        oneByOne(
           context,
           ids,
-          (id) => client.updateRule(id, { state }),
+          (client, id) => client.updateRule(id, { state }),
           (id, rule) => `Rule ${id} is ${rule.state}.`,
-        );
-      });
+        ),
+      );
   }
 
   rules
@@ -77,15 +76,14 @@ export function addRules(program: Command, context: Context): void {
     .command('delete')
     .description('delete rules and cancel their pending jobs; one from code stays away until "rules reload"')
     .argument('<ids...>')
-    .action((ids: string[]) => {
-      const client = connect(context);
-      return oneByOne(
+    .action((ids: string[]) =>
+      oneByOne(
         context,
         ids,
-        (id) => client.deleteRule(id),
+        (client, id) => client.deleteRule(id),
         (id) => `Deleted rule ${id}. Its pending jobs will not start.`,
-      );
-    });
+      ),
+    );
 
   rules
     .command('reload')

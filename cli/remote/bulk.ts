@@ -1,8 +1,10 @@
 import { EnsueError } from '../../shared/api/problem.js';
 import type { BulkResult } from '../../shared/api/types.js';
+import type { Client } from '../../shared/client/index.js';
 import { LIMITS } from '../../shared/rules/limits.js';
 import type { Context } from '../context.js';
 import { count, formatNumber, styled } from '../output/text.js';
+import { connect } from './connect.js';
 
 /** Such as `{ done: 'Cancelled', noun: 'job' }`. */
 export interface Wording {
@@ -43,12 +45,13 @@ export async function inBulk(
 export async function oneByOne<Answer>(
   context: Context,
   ids: string[],
-  change: (id: string) => Promise<Answer>,
+  change: (client: Client, id: string) => Promise<Answer>,
   describe: (id: string, answer: Answer) => string,
 ): Promise<void> {
+  const client = connect(context);
   for (const id of new Set(ids)) {
     try {
-      const answer = await change(id);
+      const answer = await change(client, id);
       await context.answer(answer ?? { id }, () => context.out.line(describe(id, answer)));
     } catch (error) {
       if (ids.length === 1 || !(error instanceof EnsueError) || ![404, 409].includes(error.status)) throw error;
