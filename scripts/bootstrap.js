@@ -39,7 +39,8 @@ const [task, ...args] = process.argv.slice(2);
 
 if (!isInstalled()) {
   console.error('Installing dependencies…');
-  await npm('ci', '--include=dev', '--no-audit', '--no-fund');
+  // No dependency needs its install script, and `prepare` would build declarations that neither task waits for.
+  await npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 }
 
 if (task === 'test') {
