@@ -1,4 +1,8 @@
-// The `ensue/cdk` entry.
+/**
+ * The constructs that run an app on AWS.
+ *
+ * @module ensue/cdk
+ */
 export type { EnsueAlarms } from './alarms.js';
 export { Ensue } from './ensue.js';
 export type { EnsueProps, PerformerProps } from './props.js';

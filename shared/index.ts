@@ -57,4 +57,5 @@ export type { EmitResult, EnsueEvent, ErrorInfo, Job, JobStatus, Outcome, Waitin
 export type { Parallel, Perform, Sequence, Step } from './rules/workflow.js';
 export type { Duration, DurationInput } from './time/duration.js';
 export type { InstantInput } from './time/instant.js';
-export type { Schedule, ScheduleInput } from './time/schedule.js';
+export type { NextRunsOptions, PreviousRunOptions } from './time/occurrences.js';
+export type { IntervalInput, Schedule, ScheduleInput } from './time/schedule.js';

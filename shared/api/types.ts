@@ -60,7 +60,10 @@ export interface BulkAnswer {
   cursor: string | null;
 }
 
-/** A job that no event or occurrence calls for. */
+/**
+ * A job that no event or occurrence calls for.
+ * @inline
+ */
 export interface JobRequest {
   action: string;
   /** @default {} */

@@ -1,9 +1,51 @@
-// The entry `ensue/client`.
+/**
+ * The typed client of the HTTP API.
+ *
+ * @module ensue/client
+ */
 export { EnsueError, type Problem } from '../api/problem.js';
-export type * from '../api/types.js';
+export type {
+  Attempt,
+  BatchResult,
+  BulkAnswer,
+  BulkResult,
+  CleanupResult,
+  CleanupStats,
+  ComponentHealth,
+  DeadJob,
+  DeadLetter,
+  DeadLetterQuery,
+  DeadMessage,
+  EmitResult,
+  EnsueEvent,
+  ErrorInfo,
+  EventQuery,
+  Figures,
+  Health,
+  Job,
+  JobQuery,
+  JobStatus,
+  Outcome,
+  Page,
+  PageQuery,
+  RetentionName,
+  RetryResult,
+  RetryView,
+  Rule,
+  RuleOverrides,
+  RulePatch,
+  RuleState,
+  SchedulePreview,
+  Scope,
+  Stats,
+  StatsQuery,
+  StepView,
+  WaitingFor,
+  Whoami,
+} from '../api/types.js';
 export type { EmitOptions } from '../rules/context.js';
 export type { RuleDefinition } from '../rules/define.js';
 export { createClient } from './client.js';
 export { ConnectionError } from './errors.js';
 export type { AwsCredentials, ClientOptions } from './options.js';
-export type * from './types.js';
+export type { BulkOptions, CleanupOptions, Client, CloudEvent, NewEvent, NewJob, PreviewOptions } from './types.js';

@@ -7,15 +7,22 @@ import type { ScheduleInput } from '../time/schedule.js';
 
 /** The payload may be left out where `{}` would do. */
 type WithPayload<Payload> = Record<never, never> extends Payload ? { payload?: Payload } : { payload: Payload };
+/** @inline */
 type EmitArguments<Payload> =
   Record<never, never> extends Payload
     ? [payload?: Payload, options?: EmitOptions]
     : [payload: Payload, options?: EmitOptions];
 
+/** @inline */
 type EventType<R extends Rules> = keyof EventsOf<R> & string;
+/** @inline */
 type Action<R extends Rules> = keyof ActionsOf<R> & string;
-/** Offers the code's ids, and takes those of rules made at run time too. */
+/**
+ * Offers the code's ids, and takes those of rules made at run time too.
+ * @inline
+ */
 type RuleId<R extends Rules> = RuleIdOf<R> | (string & {});
+/** @inline */
 type Ids = readonly string[] | { ids: readonly string[] };
 
 /** An event of a batch. */
@@ -65,7 +72,7 @@ export interface Client<R extends Rules = Rules> {
   emit<Type extends EventType<R>>(type: Type, ...rest: EmitArguments<EventsOf<R>[Type]>): Promise<api.EmitResult>;
   /**
    * Emits any number of events, in as many requests as it takes. Results are in order, and one may be `{ error }`.
-   * It throws only if no event is known to be stored.
+   * Once any may be stored, a failed request is not thrown: its events, and those not yet sent, get the error.
    */
   emitBatch(
     events: readonly (NewEvent<R> | CloudEvent)[],

@@ -1,4 +1,8 @@
-// The entry `ensue/local`.
+/**
+ * The embedded engine, on SQLite.
+ *
+ * @module ensue/local
+ */
 import type { Performers, Rules } from '../rules/define.js';
 import { quote } from '../text/quote.js';
 import type { Engine } from './engine-types.js';

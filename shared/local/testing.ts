@@ -1,4 +1,8 @@
-// The entry `ensue/testing`.
+/**
+ * The test kit: an engine in memory, whose time stands still.
+ *
+ * @module ensue/testing
+ */
 import type { Performers, Rules } from '../rules/define.js';
 import { messageOf, quote } from '../text/quote.js';
 import { parseInstant, type InstantInput } from '../time/instant.js';

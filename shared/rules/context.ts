@@ -65,7 +65,10 @@ export const TELEMETRY_NAMES = [
   'workflow.failed',
 ] as const;
 
-/** What a handler can listen for. */
+/**
+ * What a handler can listen for.
+ * @useDeclaredType
+ */
 export type TelemetryName = (typeof TELEMETRY_NAMES)[number];
 
 /** What a telemetry handler gets. */

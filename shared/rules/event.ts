@@ -1,6 +1,9 @@
 import type { PayloadSchema } from './model.js';
 
-/** A payload of which nothing is declared. It is `any` so that `payload.userId` compiles. */
+/**
+ * A payload of which nothing is declared. It is `any` so that `payload.userId` compiles.
+ * @inline
+ */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type UntypedPayload = any;
 
@@ -10,7 +13,10 @@ export interface EventDefinition<Payload = unknown, Type extends string = string
   readonly schema?: PayloadSchema<Payload>;
 }
 
-/** An event's type, or its definition. */
+/**
+ * An event's type, or its definition.
+ * @inline
+ */
 export type EventRef = string | EventDefinition;
 
 /** The payload of an event: `PayloadOf<typeof orderPlaced>`. */
@@ -20,7 +26,8 @@ export type PayloadOf<Event> = Event extends EventDefinition<infer Payload> ? Pa
  * Declares an event, to type its payload and to validate it at ingest.
  *
  * @param schema Any Standard Schema. It checks the payload and does not change it, so the payload has its input type.
- * Without one, `defineEvent<Payload>('type')` types the payload and checks nothing.
+ * Without one, `defineEvent<Payload>('type')` types the payload and checks nothing, and
+ * `defineEvent<Payload, 'type'>('type')` types the client's `emit` too.
  */
 export function defineEvent<Payload = UntypedPayload, Type extends string = string>(
   type: Type,

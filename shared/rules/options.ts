@@ -6,11 +6,17 @@ import type { EventRef, PayloadOf, UntypedPayload } from './event.js';
 import type { RuleState } from './model.js';
 import type { Perform } from './workflow.js';
 
-/** Maps a payload to a key, such as a customer's id. */
-export type KeyFunction<Payload> = (payload: Payload) => string | number;
+/**
+ * Maps a payload to a key, such as a customer's id.
+ * @inline
+ */
+type KeyFunction<Payload> = (payload: Payload) => string | number;
 
-/** Asked when a job is about to run. False skips the job; a throw fails the attempt. */
-export type RunIf<Payload> = (payload: Payload, job: JobContext) => boolean | Promise<boolean>;
+/**
+ * Asked when a job is about to run. False skips the job; a throw fails the attempt.
+ * @inline
+ */
+type RunIf<Payload> = (payload: Payload, job: JobContext) => boolean | Promise<boolean>;
 
 /** How a failed job is tried again. What is left out comes from the rule, then the app, then the default. */
 export interface RetryOptions {
@@ -155,8 +161,11 @@ export interface RuleOptions<Action extends string = string, Payload = UntypedPa
   logger?: Logger;
 }
 
-/** An event that cancels pending jobs: keyed by the rule's `key`, or by one of its own. */
-export type CancelOn<Event = EventRef> = Event | { event: Event; key?: KeyFunction<PayloadOf<Event>> };
+/**
+ * An event that cancels pending jobs: keyed by the rule's `key`, or by one of its own.
+ * @inline
+ */
+type CancelOn<Event = EventRef> = Event | { event: Event; key?: KeyFunction<PayloadOf<Event>> };
 
 /** Options of `onEvent`. */
 export interface EventRuleOptions<

@@ -21,7 +21,10 @@ export interface TypedRule<Action extends string, Payload, Event = never> extend
   readonly '~types'?: { action: Action; payload: Payload; event: Event };
 }
 
-/** The payload of a timed rule that sets none. */
+/**
+ * The payload of a timed rule that sets none.
+ * @inline
+ */
 type EmptyPayload = Record<string, unknown>;
 
 /** The compiler falls back to `EventRef` for the form of `cancelOn` that is not used. */
@@ -74,6 +77,7 @@ export function manual<Action extends string, Payload = UntypedPayload>(
   return { trigger: 'manual', options };
 }
 
+/** @inline */
 type WeeklyTrigger = <Action extends string, Payload = EmptyPayload>(
   options: IntervalOptions<Action, Payload>,
 ) => TypedRule<Action, Payload>;

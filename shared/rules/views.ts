@@ -2,7 +2,10 @@
 
 export const JOB_STATUSES = ['pending', 'running', 'succeeded', 'dead', 'failed', 'cancelled', 'skipped'] as const;
 
-/** Where a job is in its life. */
+/**
+ * Where a job is in its life.
+ * @useDeclaredType
+ */
 export type JobStatus = (typeof JOB_STATUSES)[number];
 
 /** Why a pending job has not started. */

@@ -10,10 +10,16 @@ import { toInstant } from './wall-time.js';
 const ELAPSED = { hour: HOUR, minute: MINUTE, second: SECOND, millisecond: 1 };
 type ElapsedUnit = keyof typeof ELAPSED;
 
-/** What an interval is counted in. */
+/**
+ * What an interval is counted in.
+ * @inline
+ */
 export type IntervalUnit = ElapsedUnit | 'day' | 'week' | 'month';
 
-/** A grid of equal steps, in the largest unit that divides them. */
+/**
+ * A grid of equal steps, in the largest unit that divides them.
+ * @inline
+ */
 export interface IntervalSchedule {
   kind: 'interval';
   every: number;

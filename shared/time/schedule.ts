@@ -10,8 +10,11 @@ import { parseTimeOfDay } from './time-of-day.js';
 
 export { intervalSchedule };
 
-/** Five or six cron fields, or AWS's `cron(…)`. */
-export interface CronSchedule {
+/**
+ * Five or six cron fields, or AWS's `cron(…)`.
+ * @inline
+ */
+interface CronSchedule {
   kind: 'cron';
   expression: string;
 }
