@@ -3,7 +3,7 @@ import { DAY, formatInstant } from '../format/time.js';
 
 export const PLOT_HEIGHT = 132;
 
-export interface Series {
+interface Series {
   label: string;
   /** The name of a colour in the style sheet, such as `--chart-runs`. */
   colour: string;

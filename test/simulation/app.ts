@@ -2,7 +2,7 @@
 import { appOf } from '../../shared/rules/app.js';
 import { cron, defineRules, manual, onEvent, parallel, sequence, step } from '../../shared/index.js';
 
-export const DEBOUNCE_MS = 30 * 60_000;
+const DEBOUNCE_MS = 30 * 60_000;
 export const OFFSETS_MS: Record<string, number> = { soon: 20_000, later: 20 * 60_000, debounce: DEBOUNCE_MS };
 export const SLOTS = { narrow: 2, shared: 3 };
 export const RATES = { paced: { perMinute: 6, burst: 2 }, metered: { perMinute: 10, burst: 1 } };

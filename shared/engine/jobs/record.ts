@@ -21,7 +21,7 @@ const LONGEST_STACK = 6000;
 const clipped = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 /** Anything can be thrown, even an object whose getters throw. */
-export function errorInfo(error: unknown): ErrorInfo {
+function errorInfo(error: unknown): ErrorInfo {
   try {
     const { name, stack } = (error ?? {}) as { name?: unknown; stack?: unknown };
     return {

@@ -175,7 +175,7 @@ export interface LetterRecord {
 }
 
 /** Keeps the death of a job that was retried or deleted in the index, until the stats have counted it. */
-export interface DeathRecord extends Perishable {
+interface DeathRecord extends Perishable {
   kind: 'death';
   at: number;
   summary: string;
