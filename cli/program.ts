@@ -34,7 +34,7 @@ Environment:
 
 Exit code: 0, 1 for a failure, 2 for wrong usage.`;
 
-function buildProgram(context: Context): Command {
+export function buildProgram(context: Context): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot()!, 'package.json'), 'utf8')) as { version: string };
   const linesOf = (text: string): string[] => text.replace(/\n$/, '').split('\n');
   const program = new Command('ensue')

@@ -1,0 +1,145 @@
+// Data that version 1.0 left in the middle of its work. If this fails, mend the code: the fixtures stay as they are.
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { DeleteItemCommand, PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { createClient, type Client } from '../../shared/client/index.js';
+import { engineOf } from '../../shared/local/engine.js';
+import { silentLogger } from '../../shared/local/logger.js';
+import { stillClock } from '../../shared/local/movable-clock.js';
+import { checkApp, openRuntime } from '../../shared/local/runtime.js';
+import { dueTimeOf } from '../cloud/aws/scheduler.js';
+import { synthesize } from '../cloud/deploy/synthesis.js';
+import { startRig } from '../cloud/rig.js';
+import performers from './app/performers.js';
+import rules from './app/rules.js';
+
+const APP = join(import.meta.dirname, 'app');
+const FIXTURES = join(import.meta.dirname, 'fixtures/format-1');
+const [then, items, wakeups] = ['answers', 'dynamodb-items', 'wake-ups'].map((name) =>
+  JSON.parse(readFileSync(join(FIXTURES, `${name}.json`), 'utf8')),
+);
+const NOW = Date.parse(then.now);
+const END = Date.parse('2027-03-01T14:10:00Z');
+const jobsThen = Object.entries<any>(then.jobs);
+
+async function expectTheSameAnswers(api: Client): Promise<void> {
+  // A start of the embedded engine ends the lost attempt, which frees a slot, and pays the event's debt.
+  for (const [name, job] of jobsThen.filter(([name]) => name !== 'running' && name !== 'concurrency')) {
+    expect(await api.getJob(job.id), name).toMatchObject(job);
+  }
+  expect((await api.listEvents()).items).toMatchObject(then.events.map(({ processed, ...event }) => event));
+  expect((await api.listRules()).items).toMatchObject(then.rules.map(({ running, summary, ...rule }) => rule));
+  expect((await api.listDeadLetters()).items).toMatchObject(then.deadLetters);
+  expect(await api.stats()).toMatchObject(then.stats);
+}
+
+async function expectItRanToTheEnd(api: Client): Promise<void> {
+  const job = (name: string) => api.getJob(then.jobs[name].id);
+  expect([await job('pause'), await job('afterDead')]).toMatchObject([{ status: 'pending' }, { status: 'pending' }]);
+  await api.updateRule('held', { state: null });
+  await api.retryDeadLetter(then.jobs.dead.id);
+  await api.deleteDeadLetter(then.deadLetters.find(({ kind }) => kind === 'message').id);
+  await api.advance('1m');
+
+  for (const [name, before] of jobsThen) {
+    const after = await job(name);
+    if (before.finishedAt && name !== 'dead') expect(after, name).toMatchObject(before);
+    else expect(after, name).toMatchObject({ status: 'succeeded', result: { payload: before.payload } });
+    if (before.status === 'pending') expect(after.attempts, name).toBe(before.attempts + 1);
+  }
+  // The sweeper would be later than this, so on AWS the wake-ups in flight did it.
+  for (const name of ['near', 'far', 'retry', 'window', 'keyed', 'worker']) {
+    const lateness = Date.parse((await job(name)).history.at(-1)!.startedAt) - Date.parse(then.jobs[name].runAt);
+    expect(lateness, name).toSatisfy((ms: number) => ms >= 0 && ms <= 1000);
+  }
+  expect((await job('running')).attempts).toBe(2);
+  expect((await job('join')).result).toMatchObject({ results: { left: then.jobs.left.result, right: {} } });
+  expect(await api.getJob(then.owedJob)).toMatchObject({ status: 'succeeded', attempts: 1 });
+
+  const occurrencesOf = async (ruleId: string) =>
+    (await api.listJobs({ ruleId })).items.map((it) => `${it.scheduledFor.slice(11, 16)} ${it.status}`);
+  for (const ruleId of ['hourly', 'afterHourly']) {
+    expect(await occurrencesOf(ruleId)).toEqual(['14:00 succeeded', '13:00 succeeded', '12:00 succeeded']);
+  }
+  expect(await occurrencesOf('digest of Zoë #1')).toEqual(['13:30 succeeded']);
+  expect(await occurrencesOf('dropped')).toEqual([]);
+  expect((await api.health()).metrics).toMatchObject({ pendingJobs: 0, runningJobs: 0, deadJobs: 0 });
+
+  // What is remembered by a hash is still found by it.
+  const repeat = await api.emit('plain', {}, { idempotencyKey: 'succeeded' });
+  expect(repeat).toEqual({ id: then.jobs.succeeded.eventId, duplicate: true, jobs: [then.jobs.succeeded.id] });
+  const overtaken = await api.emit('cart', { id: 'b' }, { occurredAt: then.jobs.cancelled.createdAt });
+  await api.advance('1m');
+  for (const id of overtaken.jobs) expect((await api.getJob(id)).status).toBe('cancelled');
+}
+
+describe('format 1', () => {
+  it('is frozen with a record of every kind, and a job in every state and every wait', () => {
+    const records = items.map(({ d }) => JSON.parse(d.S));
+    const distinct = (values: unknown[]) => [...new Set(values.filter(Boolean))].sort().join(' ');
+    expect(distinct(records.map(({ kind }) => kind))).toBe(
+      'control death deployment event job key letter limit need pointer rule stats sweep value waiter',
+    );
+    expect(distinct(records.map(({ status }) => status))).toBe(
+      'cancelled dead deleted failed pending running skipped succeeded',
+    );
+    expect(distinct(jobsThen.map(([, job]) => job.waitingFor))).toBe(
+      'concurrency dependency pause rateLimit retry time window worker',
+    );
+    expect(then.events.filter(({ processed }) => !processed)).toHaveLength(1);
+  });
+
+  it('opens from a SQLite folder and runs to the end', async () => {
+    const data = mkdtempSync(join(tmpdir(), 'ensue-format-'));
+    cpSync(join(FIXTURES, 'sqlite'), data, { recursive: true });
+    const log = vi.spyOn(console, 'log').mockImplementation(() => {});
+    const options = { data, logger: silentLogger, openClock: () => stillClock(NOW) };
+    const api = engineOf(await openRuntime({ ...checkApp({ rules, performers }), ...options }));
+    onTestFinished(async () => {
+      await api.close();
+      rmSync(data, { recursive: true });
+      log.mockRestore();
+    });
+
+    await expectTheSameAnswers(api);
+    await api.advance(`${END - NOW}ms`);
+    await expectItRanToTheEnd(api);
+  });
+
+  it('opens from DynamoDB items, with messages and schedules in flight, and runs to the end', async () => {
+    await synthesize({ app: APP });
+    const rig = await startRig({ app: APP, now: NOW });
+    onTestFinished(() => rig.close());
+    const api = createClient({ url: rig.url, key: rig.keys.admin, timeoutMs: 0 });
+
+    // An upgrade: today's engine is deployed onto the old state.
+    await rig.destroyEngine();
+    const { client, name: TableName } = rig.table;
+    for (const { p, s } of await rig.table.items())
+      await client.send(new DeleteItemCommand({ TableName, Key: { p, s } }));
+    for (const Item of items) await client.send(new PutItemCommand({ TableName, Item }));
+    await rig.deploy();
+    await expectTheSameAnswers(api);
+
+    const deliveries = [
+      ...wakeups.messages.flatMap(({ QueueUrl, Entries }) =>
+        Entries.map((it) => ({ at: NOW + it.DelaySeconds * 1000, lane: QueueUrl, body: it.MessageBody })),
+      ),
+      ...wakeups.schedules.map((it) => ({
+        at: dueTimeOf(it.ScheduleExpression),
+        lane: it.Target.Arn,
+        body: it.Target.Input,
+      })),
+    ];
+    for (const { at, lane, body } of deliveries.sort((one, other) => one.at - other.at)) {
+      if (at > rig.now()) await rig.advance(at - rig.now());
+      await rig.sendToQueue(`${lane}-lane`, body);
+    }
+    await rig.advance(END - rig.now());
+    await expectItRanToTheEnd(api);
+    expect(rig.logs.filter(({ text }) => text === 'heard a notice')).toHaveLength(1);
+    expect(rig.invocations.filter(({ outcome }) => outcome !== 'ok')).toEqual([]);
+  }, 300_000);
+});

@@ -1,0 +1,83 @@
+// Brings about a record of every kind, and a job in every state and with every reason to wait.
+import { PermanentError, type JobContext } from '../../../shared/index.js';
+import type { Stage } from './stage.js';
+
+export const START = Date.parse('2027-03-01T11:50:00Z');
+const MINUTE = 60_000;
+
+/** A real stack would put this machine's paths into the fixtures. */
+function fail(error: Error): never {
+  throw Object.assign(error, { stack: `${error.name}: ${error.message}\n    at work (performers.ts:1:1)` });
+}
+
+export function perform(payload: any, job: JobContext): unknown {
+  if (payload.does === 'hang') return new Promise(() => {});
+  if (payload.does === 'break') fail(new PermanentError('It is broken.'));
+  if (payload.does === 'fail' || job.ruleId === 'hourly') fail(new Error('It failed.'));
+  if (payload.does === 'half' && job.id.endsWith('1')) fail(new Error('The second step failed.'));
+  return { done: 'before the freeze' };
+}
+
+/** Gives the ids of the jobs, by the names under which the test knows them. */
+export async function tell(stage: Stage): Promise<Record<string, string>> {
+  const { ingest, admin, upkeep, pass } = stage;
+  const jobs: Record<string, string> = {};
+  const emit = async (type: string, payload: object, ...names: string[]): Promise<void> => {
+    const made = await ingest.emit({ type, payload, idempotencyKey: names[0] });
+    names.forEach((name, step) => (jobs[name] = made.jobs[step]!));
+  };
+  const sweep = () => upkeep.sweep({ repair: true, expire: false, budgetMs: 10_000 });
+
+  await upkeep.syncRules();
+  await admin.pause();
+  await admin.resume();
+  await admin.updateRule('held', { state: 'paused', priority: 2 });
+  await admin.deleteRule('dropped');
+  await admin.putRule('digest of Zoë #1', { runAt: '2027-03-01T13:30:00Z', payload: { user: 1 }, perform: 'work' });
+
+  await emit('plain', { text: 'Quotes " and \n, \0, 🎉' }, 'succeeded');
+  await emit('plain', { does: 'break' }, 'dead');
+  await emit('plain', { does: 'break' }, 'deleted');
+  await emit('lenient', { does: 'break' }, 'failed');
+  await emit('picky', {}, 'skipped');
+  await emit('held', {}, 'pause');
+  await emit('afternoon', {}, 'window');
+  await emit('later', { text: 'A large payload. '.repeat(150) }, 'far');
+  await emit('cart', { id: 'a' }, 'replaced');
+  await emit('cart', { id: 'b' }, 'cancelled');
+  await emit('nobody wants this', {});
+  await pass(MINUTE);
+  await admin.deleteDeadLetter(jobs.deleted!);
+  delete jobs.deleted;
+  await emit('cart', { id: 'a' }, 'keyed');
+  await emit('ordered', { id: 'b' });
+  await emit('plain', { does: 'fail' }, 'retry');
+  await emit('flow', { does: 'half' }, 'left', 'right', 'join');
+  jobs.afterDead = (await admin.createJob({ action: 'work', dependsOn: [jobs.dead!] })).id;
+  const message = { id: 'message-1', source: 'queue orders', body: '{"type": oops', sentAt: stage.clock.now() };
+  await stage.undertaker.buryMessage(message, 'The message is not JSON.');
+
+  await pass(12 * MINUTE);
+  jobs.occurrence = (await admin.listJobs({ ruleId: 'hourly' })).items[0]!.id;
+  jobs.gated = (await admin.listJobs({ ruleId: 'afterHourly' })).items[0]!.id;
+
+  // Its wake-up is lost, and the sweeper's second one is still on its way.
+  await emit('plain', {}, 'late');
+  stage.inFlight.pop();
+  await pass(MINUTE);
+  await emit('metered', {}, 'metered');
+  await emit('metered', {}, 'rateLimit');
+  await pass();
+  await emit('single', { does: 'hang' }, 'running');
+  await stage.startDue();
+  await emit('single', {}, 'concurrency');
+  await pass();
+  await sweep();
+
+  await emit('soon', {}, 'near');
+  await emit('heard', {}, 'worker');
+  // The store fails between an event and its job.
+  stage.faults.refuses = (record) => record.kind === 'job';
+  await emit('plain', {}, 'owed');
+  return jobs;
+}
