@@ -1,5 +1,7 @@
 import type { Clock, Key } from '../ports.js';
 
+/** How long a process remembers a record that another process may change. */
+export const CACHE_MS = 5000;
 const MOST_ENTRIES = 2000;
 
 /** Remembers rules and the pause flag for a moment, so that a job costs no read of them. */

@@ -75,8 +75,8 @@ export interface RuleRecord extends Perishable {
   /** For `overlap`: the latest run that was not skipped outright. */
   latestMade?: string;
 
-  /** Its held jobs, and those at its limits, are to be looked at again. */
-  release?: { at: number; after?: IndexPosition };
+  /** Its held jobs, and those at its limits, are to be looked at again. A second pass finds those parked by the old numbers. */
+  release?: { at: number; after?: IndexPosition; again?: true };
   /** Its pending jobs are to be cancelled. A second pass finds those that the index showed late. */
   purge?: { at: number; after?: IndexPosition; again?: true };
 }

@@ -5,6 +5,7 @@ import { moveJob } from '../jobs/move.js';
 import { ended } from '../jobs/transitions.js';
 import { releaseHeld } from '../limits/pauses.js';
 import { serve } from '../limits/serve.js';
+import { CACHE_MS } from '../records/cache.js';
 import { jobIdAt } from '../records/keys.js';
 import { positionOf } from '../records/pages.js';
 import { jobsOfRule, limitsOfRule } from '../records/placement.js';
@@ -16,15 +17,18 @@ import { DELETED_REASON, holdsJobs, isOrphan, wakeTimeOf } from './state.js';
 
 const PAGE = 200;
 const SECOND_PURGE_MS = 60_000;
+/** By then no process remembers the rule as it was, and parks a job at a limit that has been raised or lifted. */
+const SECOND_RELEASE_MS = CACHE_MS + 1000;
 
 async function release(engine: Engine, { key, record: rule }: Seen<RuleRecord>): Promise<RuleRecord['release']> {
   const at = engine.clock.now();
-  const { after } = rule.release!;
-  if (!holdsJobs(rule) && !(await releaseHeld(engine, key.pk))) return { at, after };
+  const { after, again } = rule.release!;
+  if (!holdsJobs(rule) && !(await releaseHeld(engine, key.pk))) return { at, after, again };
   // A limit that the index does not show yet reads its new numbers at its own next check.
   const limits = await engine.store.entries({ index: 'b', group: limitsOfRule(rule.spec.id), after, limit: PAGE });
   await mapAll(limits, ({ pk }) => serve(engine, pk));
-  return limits.length < PAGE ? undefined : { at, after: positionOf(limits.at(-1)!) };
+  if (limits.length === PAGE) return { at, after: positionOf(limits.at(-1)!), again };
+  return again ? undefined : { at: at + SECOND_RELEASE_MS, again: true };
 }
 
 async function purge(engine: Engine, rule: RuleRecord): Promise<RuleRecord['purge']> {
