@@ -16,6 +16,13 @@ describeOnBothRuntimes('attempts', 'jobs', (world) => {
     );
   });
 
+  it('sets one wake-up for a job, and none for telemetry, in an app with no handler', async () => {
+    const before = world.calls().queue;
+    await world.emit('now');
+    await world.settle();
+    expect([world.probe.starts().length, world.calls().queue - before]).toEqual([1, 1]);
+  });
+
   describe('a retry', () => {
     it.each([
       ['now', [30, 60]],

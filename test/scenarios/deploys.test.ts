@@ -16,7 +16,7 @@ describeOnBothRuntimes('deploys', 'release-1', (world) => {
 
   describe('the first', () => {
     beforeAll(async () => {
-      await world.client.emit('left');
+      for (const type of ['left', 'rushed', 'rushed']) await world.client.emit(type);
       await world.client.deleteRule('unwanted');
       await world.client.updateRule('tuned', { priority: 9 });
       await world.client.putRule('digest', { schedule: '@hourly', perform: 'work' });
@@ -25,6 +25,15 @@ describeOnBothRuntimes('deploys', 'release-1', (world) => {
 
     it('gives an immediate rule one extra run, at once or after its wait', async () => {
       expect([await storyOf('eager'), await storyOf('warming')]).toEqual([[0], [10]]);
+    });
+
+    it('leaves jobs waiting at its limits and its pause', async () => {
+      const waiting = await world.jobs({ status: 'pending' });
+      expect(waiting.flatMap((job) => (job.waitingFor === 'time' ? [] : job.ruleId)).sort()).toEqual([
+        'rationed',
+        'shelved',
+        'throttled',
+      ]);
     });
 
     it('fires a one-off at its time, and one whose time has passed only if it says so', async () => {
@@ -90,6 +99,14 @@ describeOnBothRuntimes('deploys', 'release-1', (world) => {
 
     it('still runs a job whose rule has left the code', async () => {
       expect(await storyOf('farewell')).toEqual([90]);
+    });
+
+    it("lets go the jobs that were held by a rule's or an action's limit, or by a paused rule, which are gone", async () => {
+      expect(await Promise.all(['throttled', 'rationed', 'shelved'].map(storyOf))).toEqual([[0, 0], [0, 0], [0]]);
+    });
+
+    it('asks a new runIf about the jobs that were made before it', async () => {
+      expect(await storyOf('unguarded')).toEqual([[90, 'skipped']]);
     });
 
     it.each([

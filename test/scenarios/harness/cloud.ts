@@ -24,6 +24,7 @@ export async function startCloud(app: string, probe: Probe, { now, logLevel }: W
     },
   });
   const count = (...services: string[]): number => rig.calls.filter(({ service }) => services.includes(service)).length;
+  let earlier = new Set(rig.invocations);
 
   return {
     url: rig.url,
@@ -34,6 +35,9 @@ export async function startCloud(app: string, probe: Probe, { now, logLevel }: W
       writes: rig.calls.filter(({ operation }) => /^(Put|Delete)Item$/.test(operation)).length,
       queue: count('sqs', 'scheduler'),
     }),
+    processes: () =>
+      new Set(rig.invocations.filter((it) => it.function === 'performer' && !earlier.has(it)).map(({ pid }) => pid))
+        .size,
     logs,
     faults: {
       dropWakeups: (times) => rig.faults.messages('drop', { function: 'performer', times }),
@@ -55,7 +59,10 @@ export async function startCloud(app: string, probe: Probe, { now, logLevel }: W
     },
     deploy: (next) => rig.deploy(next),
     crash: async () => rig.kill('performer'),
-    check: () => expect(rig.denied.splice(0), 'calls that IAM refused').toEqual([]),
+    check() {
+      earlier = new Set(rig.invocations);
+      expect(rig.denied.splice(0), 'calls that IAM refused').toEqual([]);
+    },
     close: () => rig.close(),
   };
 }

@@ -49,6 +49,8 @@ export interface Runtime {
   now(): number;
   /** The calls made so far. */
   calls(): CallCounts;
+  /** In the cloud: how many performer processes have had a wake-up in this test. */
+  processes?(): number;
   /** What was written in this test to the default logger, or as JSON to `console.info`. In the cloud it may lag. */
   logs: LogEntry[];
   faults: Faults;

@@ -2,4 +2,4 @@ import { definePerformers } from 'ensue';
 import { probed } from '../probed.js';
 import rules from './rules.js';
 
-export default definePerformers(rules, { work: probed, legacy: probed });
+export default definePerformers(rules, { work: probed, scarce: probed, legacy: probed });

@@ -13,12 +13,19 @@ export const lasting = {
   migration: once('2026-01-01T00:00:00Z', { ...work, ifPast: 'run' }),
 };
 
-export default defineRules({
-  ...lasting,
-  moving: every('1h', work),
-  leaving: every('1h', work),
-  tuned: onEvent('tune', { ...work, priority: 1, concurrency: 1 }),
-  farewell: onEvent('left', { ...work, offset: '90m' }),
-  legacy: onEvent('left', { perform: 'legacy', offset: '90m', retry: { attempts: 2 }, deadLetter: false }),
-  guarded: onEvent('left', { ...work, offset: '90m', retry: { attempts: 2 }, runIf: () => true }),
-});
+export default defineRules(
+  {
+    ...lasting,
+    moving: every('1h', work),
+    leaving: every('1h', work),
+    tuned: onEvent('tune', { ...work, priority: 1, concurrency: 1 }),
+    farewell: onEvent('left', { ...work, offset: '90m' }),
+    legacy: onEvent('left', { perform: 'legacy', offset: '90m', retry: { attempts: 2 }, deadLetter: false }),
+    guarded: onEvent('left', { ...work, offset: '90m', retry: { attempts: 2 }, runIf: () => true }),
+    unguarded: onEvent('left', { ...work, offset: '90m' }),
+    shelved: onEvent('left', { ...work, state: 'paused' }),
+    throttled: onEvent('rushed', { ...work, rateLimit: { perMinute: 0.001 } }),
+    rationed: onEvent('rushed', { perform: 'scarce' }),
+  },
+  { actions: { scarce: { rateLimit: { perMinute: 0.001 } } } },
+);

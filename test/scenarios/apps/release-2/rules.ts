@@ -9,4 +9,7 @@ export default defineRules({
   arriving: every('1h', { ...work, immediate: true }),
   tuned: onEvent('tune', { ...work, priority: 2, concurrency: 2 }),
   guarded: onEvent('left', { ...work, offset: '90m' }),
+  unguarded: onEvent('left', { ...work, offset: '90m', runIf: () => false }),
+  throttled: onEvent('rushed', work),
+  rationed: onEvent('rushed', { perform: 'scarce' }),
 });
