@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { CreateScheduleCommand, type SchedulerClient } from '@aws-sdk/client-scheduler';
 import { GetQueueAttributesCommand, SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
+import { sleep } from '../engine/concurrently.js';
 import type { Clock, Timers, Wakeup } from '../engine/ports.js';
 import { type Lane, LANES } from './layout.js';
 import { codeOf, unavailable } from './unavailable.js';
@@ -10,6 +11,11 @@ const LONGEST_DELAY_MS = 900_000;
 const BATCH_SIZE = 10;
 /** The pause before each further try of the entries that a batch refused. */
 const RESEND_PAUSES_MS = [25, 100, 400];
+/**
+ * Scheduler's quota is by the second, and 250 in some regions. One batch of events can pass it, with more refusals
+ * than the SDK's budget of retries covers.
+ */
+const THROTTLED_PAUSES_MS = [1000, 1000, 1000];
 
 // Scheduler may be a minute late, so a schedule fires early and an SQS delay covers the rest. The jitter spreads
 // the firings of jobs that share a due time. Together they stay well within the longest delay.
@@ -80,13 +86,13 @@ export class QueueTimers implements Timers {
     if (!Failed[0]) return;
     const [pause, ...laterPauses] = pauses;
     if (pause === undefined) throw Object.assign(new Error(Failed[0].Message), { code: Failed[0].Code });
-    await new Promise<void>((resolve) => clock.after(pause, resolve));
+    await sleep(clock, pause);
     const refused = Failed.map(({ Id }) => wakeups[Number(Id)]!);
     await this.send(lane, refused, laterPauses);
   }
 
-  private async schedule(wakeup: Wakeup): Promise<void> {
-    const { scheduler, lanes, scheduleGroup, scheduleRole } = this.options;
+  private async schedule(wakeup: Wakeup, pauses: number[] = THROTTLED_PAUSES_MS): Promise<void> {
+    const { scheduler, clock, lanes, scheduleGroup, scheduleRole } = this.options;
     const message = encodeWakeup(wakeup);
     const digest = createHash('sha256').update(message).digest();
     const firesAt = new Date(wakeup.at - LEAD_MS - (digest.readUInt32BE() % JITTER_MS));
@@ -103,7 +109,11 @@ export class QueueTimers implements Timers {
       await scheduler.send(command);
     } catch (error) {
       // The name is a hash of the message, so the schedule that has it does this very job.
-      if (codeOf(error) !== 'ConflictException') throw unavailable('EventBridge Scheduler', error);
+      if (codeOf(error) === 'ConflictException') return;
+      const [pause, ...laterPauses] = codeOf(error) === 'ThrottlingException' ? pauses : [];
+      if (pause === undefined) throw unavailable('EventBridge Scheduler', error);
+      await sleep(clock, pause);
+      await this.schedule(wakeup, laterPauses);
     }
   }
 }

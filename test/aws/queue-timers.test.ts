@@ -2,7 +2,7 @@ import { CreateScheduleCommand, SchedulerClient } from '@aws-sdk/client-schedule
 import { GetQueueAttributesCommand, SendMessageBatchCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { mockClient } from 'aws-sdk-client-mock';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { QueueTimers } from '../../shared/aws/queue-timers.js';
+import { QueueTimers, type QueueTimersOptions } from '../../shared/aws/queue-timers.js';
 import { decodeWakeup, encodeWakeup } from '../../shared/aws/wakeup-message.js';
 
 const START = Date.parse('2027-03-01T12:00:00Z');
@@ -12,14 +12,15 @@ const scheduler = mockClient(SchedulerClient);
 let now: number;
 
 const lane = (name: string) => ({ url: `url-${name}`, arn: `arn-${name}` });
-const timers = new QueueTimers({
+const options: QueueTimersOptions = {
   sqs: new SQSClient({}),
   scheduler: new SchedulerClient({}),
   clock: { now: () => now, after: (_, callback) => (queueMicrotask(callback), () => {}) },
   lanes: { high: lane('high'), normal: lane('normal'), low: lane('low') },
   scheduleGroup: 'group',
   scheduleRole: 'role',
-});
+};
+const timers = new QueueTimers(options);
 
 const wakeup = (inMs: number, more = {}) => ({ pk: 'run', sk: 'job', at: START + inMs, priority: 0, ...more });
 const batches = () => sqs.commandCalls(SendMessageBatchCommand).map(({ args }) => args[0].input);
@@ -120,7 +121,26 @@ describe('a later wake-up', () => {
     await expect(timers.arm([wakeup(DAY)])).resolves.toBeUndefined();
   });
 
-  it('fails when Scheduler throttles, but only once the other calls have ended', async () => {
+  it("is set in a later second when its batch passes Scheduler's quota", async () => {
+    let inThisSecond = 0;
+    const made = new Set<string>();
+    scheduler.callsFake(({ Name }) => {
+      if (++inThisSecond > 250) throw failure('ThrottlingException');
+      return (made.add(Name), {});
+    });
+    const after = (_: number, callback: () => void) => (setImmediate(() => ((inThisSecond = 0), callback())), () => {});
+    const wakeups = Array.from({ length: 500 }, (_, n) => wakeup(DAY, { sk: `job${n}` }));
+    await new QueueTimers({ ...options, clock: { now: () => now, after } }).arm(wakeups);
+    expect(made.size).toBe(500);
+  });
+
+  it('is not tried again when it is refused for another cause', async () => {
+    scheduler.rejects(failure('AccessDeniedException'));
+    await expect(timers.arm([wakeup(DAY)])).rejects.toThrow('Scheduler failed (AccessDeniedException)');
+    expect(schedules()).toHaveLength(1);
+  });
+
+  it('fails when Scheduler keeps throttling, but only once the other calls have ended', async () => {
     let sent = false;
     scheduler.rejects(failure('ThrottlingException'));
     sqs.callsFake(() => new Promise((resolve) => setImmediate(() => resolve(((sent = true), {})))));
