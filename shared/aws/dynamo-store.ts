@@ -5,7 +5,9 @@ import {
   PutItemCommand,
   type QueryCommandInput,
 } from '@aws-sdk/client-dynamodb';
+import { EnsueError } from '../api/problem.js';
 import type { IndexEntry, IndexQuery, IndexRange, Item, Key, RowQuery, Store, StoredItem } from '../engine/ports.js';
+import { messageOf } from '../text/quote.js';
 import { indexBounds, partitionsOf, positionOf, rowBounds } from './index-keys.js';
 import { type Attributes, fromAttributes, keyAttributes, toAttributes } from './item-attributes.js';
 import { ATTRIBUTES, INDEXES } from './layout.js';
@@ -17,6 +19,9 @@ const IS_ABSENT = `attribute_not_exists(${ATTRIBUTES.etag})`;
 const IS_EXPECTED = `${ATTRIBUTES.etag} = :expected`;
 // The SDK sends a write again after a dropped reply, and the second try must not lose to the first.
 const IS_OWN = `${ATTRIBUTES.etag} = :own`;
+
+const TOO_LARGE =
+  "A record would pass DynamoDB's limit of 400 KB. Give the rule fewer steps or less data, or the event fewer rules.";
 
 async function call<Result>(work: () => Promise<Result>): Promise<Result> {
   try {
@@ -33,6 +38,10 @@ async function applied(write: Promise<unknown>): Promise<boolean> {
     return true;
   } catch (error) {
     if (codeOf(error) === 'ConditionalCheckFailedException') return false;
+    // No later try can do better, so this must not pass for an outage.
+    if (codeOf(error) === 'ValidationException' && messageOf(error).includes('Item size has exceeded')) {
+      throw new EnsueError(413, TOO_LARGE, { cause: error });
+    }
     throw unavailable('DynamoDB', error);
   }
 }

@@ -75,6 +75,7 @@ export interface IndexQuery extends IndexRange {
 
 /**
  * A call that fails throws an `EnsueError` with status 503; a write that throws may still have been applied.
+ * A put of an item that is too large for the store throws one with status 413, and is not applied.
  * A range read gives fewer than `limit` only at the end of its range.
  */
 export interface Store {

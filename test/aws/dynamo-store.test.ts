@@ -73,3 +73,8 @@ describe('a group whose first entries all lie in one shard', () => {
     expect(await store.count({ index: 'a', group: 'skewed' }, 75)).toBe(75);
   });
 });
+
+it('refuses an item past 400 KB for good, and names the limit', async () => {
+  const item = { pk: 'large', sk: '0', etag: 'e1', data: 'x'.repeat(400 * 1024) };
+  await expect(store.put(item, null)).rejects.toMatchObject({ status: 413, detail: expect.stringContaining('400 KB') });
+});
