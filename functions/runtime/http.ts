@@ -12,8 +12,15 @@ export function serveOptions(keys: SecretKeys): ServeOptions {
   return { access: { keys: () => keys.current() }, logger, requestId: currentRequestId };
 }
 
+/** What a URL parser would drop, or take for the path's end or a slash, and a `%` that begins no escape. */
+const UNSAFE_IN_PATH = /[\p{Cc} #?\\]|%(?![\da-f]{2})/giu;
+
 /** Has an app answer API Gateway's events. */
 export function behindGateway(app: Hono): HttpHandler {
   const answer = handle(app);
-  return (event) => answer(event as unknown as LambdaEvent);
+  return (event) => {
+    // Despite its name, an HTTP API has decoded it: left so, a request for the rule `a#b` would reach the rule `a`.
+    const rawPath = event.rawPath.replace(UNSAFE_IN_PATH, encodeURIComponent);
+    return answer({ ...event, rawPath } as unknown as LambdaEvent);
+  };
 }
