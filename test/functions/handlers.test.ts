@@ -53,11 +53,22 @@ it('publishes the metric that two alarms watch', async () => {
   expect(watched).toEqual([...published, ...published]);
 });
 
+function deployRules(codeHash: string): Promise<void> {
+  const editTemplates = ({ Engine }: Templates) => {
+    Object.values(Engine.Resources).find(({ Type }) => Type === 'Custom::EnsueRules')!.Properties.Code = codeHash;
+  };
+  return rig.deploy({ editTemplates });
+}
+
+it('writes the rules although its first calls are refused, as they are until new permissions have spread', async () => {
+  const fault = rig.faults.calls('refuse', { function: 'sync-rules', times: 3 });
+  await deployRules('second');
+  expect(fault.hits).toBe(3);
+  expect((await api.health()).components.rules.status).toBe('healthy');
+});
+
 it('fails a deploy that cannot write the rules, with the cause', async () => {
   const fault = rig.faults.calls('refuse', { function: 'sync-rules' });
-  const editTemplates = ({ Engine }: Templates) => {
-    Object.values(Engine.Resources).find(({ Type }) => Type === 'Custom::EnsueRules')!.Properties.Code = 'changed';
-  };
-  await expect(rig.deploy({ editTemplates })).rejects.toThrow('Ensue could not write the rules: A call to DynamoDB');
+  await expect(deployRules('third')).rejects.toThrow('Ensue could not write the rules: A call to DynamoDB');
   expect(fault.hits).toBeGreaterThan(0);
 });
