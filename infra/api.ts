@@ -40,10 +40,12 @@ export class Api extends Construct {
       createDefaultStage: false,
       defaultIntegration: new HttpLambdaIntegration('Admin', admin),
     });
+    // Any other prefix adds a line to a policy that the whole account shares, and the stage fails once that is full.
+    const accessLog = addLogGroup(this, logRetention, `/aws/vendedlogs/ensue/${this.http.apiId}`);
     this.http.addStage('Stage', {
       autoDeploy: true,
       accessLogSettings: {
-        destination: new LogGroupLogDestination(addLogGroup(this, logRetention)),
+        destination: new LogGroupLogDestination(accessLog),
         format: AccessLogFormat.custom(ACCESS_LOG),
       },
     });

@@ -25,8 +25,12 @@ export interface EngineFunctionProps extends PerformerProps {
   access: Access;
 }
 
-export function addLogGroup(scope: Construct, retention: RetentionDays = RetentionDays.ONE_MONTH): LogGroup {
-  return new LogGroup(scope, 'Logs', { retention, removalPolicy: RemovalPolicy.DESTROY });
+export function addLogGroup(
+  scope: Construct,
+  retention: RetentionDays = RetentionDays.ONE_MONTH,
+  logGroupName?: string,
+): LogGroup {
+  return new LogGroup(scope, 'Logs', { logGroupName, retention, removalPolicy: RemovalPolicy.DESTROY });
 }
 
 /** One of Ensue's functions, with its bundle, its log group and a role of its own. */

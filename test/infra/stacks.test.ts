@@ -68,7 +68,11 @@ it('fix no physical name', () => {
       : Type.endsWith('::Function') && 'FunctionName';
     return Object.keys(Properties).some((name) => names.includes(name) || name === ownName);
   });
-  expect(named).toEqual([]);
+  const api = only(engine, 'AWS::ApiGatewayV2::Api');
+  // The access log needs its prefix, and the API's id keeps it apart from any other.
+  expect(named.map(({ Properties }) => Properties.LogGroupName)).toEqual([
+    { 'Fn::Join': ['', ['/aws/vendedlogs/ensue/', { Ref: api.id }]] },
+  ]);
 });
 
 describe('the state', () => {
