@@ -88,6 +88,8 @@ export class Ensue extends Construct {
   }
 
   private sweepEveryMinute({ sweeper }: Functions): void {
+    // The next sweep does all that a failed one would. Lambda would keep throttled ones six hours, to run them at once.
+    sweeper.fn.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: Duration.minutes(1) });
     const schedule = Schedule.rate(Duration.minutes(1));
     new Rule(this, 'EveryMinute', { schedule, targets: [new LambdaFunction(sweeper.fn)] });
   }

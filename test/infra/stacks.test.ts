@@ -175,6 +175,14 @@ describe('the functions', () => {
     expect(mappings).toMatchObject([lane, lane, lane]);
   });
 
+  it('neither retry a sweep nor keep one past its minute', () => {
+    expect(only(engine, 'AWS::Lambda::EventInvokeConfig').Properties).toMatchObject({
+      FunctionName: { Ref: functionOf('Sweeper').id },
+      MaximumRetryAttempts: 0,
+      MaximumEventAgeInSeconds: 60,
+    });
+  });
+
   it('report failures one by one wherever they take batches', () => {
     const batched = resourcesOf(engine, 'AWS::Lambda::EventSourceMapping').filter(
       ({ Properties }) => Properties.BatchSize > 1,
