@@ -1,6 +1,6 @@
 // Each grant comes with the variables that name what it is for, so a function has both or neither.
 import { Stack } from 'aws-cdk-lib';
-import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { type Conditions, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { INDEXES, type IndexKey, KEY_SCOPES, LANES, VARIABLES } from '../shared/aws/layout.js';
@@ -18,8 +18,9 @@ export interface Access {
   keys?: true;
 }
 
-function allow(fn: lambda.Function, actions: string[], resources: string[]): void {
-  fn.addToRolePolicy(new PolicyStatement({ actions, resources }));
+/** Not `addToRolePolicy`: under one of CDK's feature flags, that makes a policy which the function does not wait for. */
+function allow(fn: lambda.Function, actions: string[], resources: string[], conditions?: Conditions): void {
+  fn.grantPrincipal.addToPrincipalPolicy(new PolicyStatement({ actions, resources, conditions }));
 }
 
 function grantTable(fn: lambda.Function, { table }: EnsueState, access: Access): void {
@@ -49,13 +50,8 @@ function grantSchedules(fn: lambda.Function, { scheduleGroup, scheduleRole }: En
   const schedules = Stack.of(fn).formatArn({ service: 'scheduler', resource: 'schedule', resourceName });
   allow(fn, ['scheduler:CreateSchedule'], [schedules]);
   acknowledge(fn.role!, 'IAM5', "Schedules are named at run time; the wildcard covers only Ensue's own group.");
-  fn.addToRolePolicy(
-    new PolicyStatement({
-      actions: ['iam:PassRole'],
-      resources: [scheduleRole.roleArn],
-      conditions: { StringEquals: { 'iam:PassedToService': 'scheduler.amazonaws.com' } },
-    }),
-  );
+  const toScheduler = { StringEquals: { 'iam:PassedToService': 'scheduler.amazonaws.com' } };
+  allow(fn, ['iam:PassRole'], [scheduleRole.roleArn], toScheduler);
 }
 
 function grantKeys(fn: lambda.Function, { keys }: EnsueState): void {

@@ -11,7 +11,7 @@ import { appWith, build, folderWith, resourcesOf } from './synthesis.js';
 
 beforeAll(() => build('--no-types'));
 
-const newStack = () => new Stack(new App({ outdir: folderWith() }), 'Shop');
+const newStack = (context = {}) => new Stack(new App({ outdir: folderWith(), context }), 'Shop');
 
 describe('synthesis stops', () => {
   it.each([
@@ -42,7 +42,8 @@ describe('two engines in one stack', () => {
   let directory: string;
 
   beforeAll(() => {
-    const stack = newStack();
+    // As some versions of `cdk init` set it.
+    const stack = newStack({ '@aws-cdk/aws-lambda:createNewPoliciesWithAddToRolePolicy': true });
     const needsKey = `if (!process.env.MAIL_KEY) throw new Error('no key'); export default { greet() {} };`;
     new Ensue(stack, 'Kept', {
       app: appWith({ options: "timeout: '14m'", files: { 'performers.ts': needsKey } }),
@@ -79,6 +80,12 @@ describe('two engines in one stack', () => {
     expect(
       resourcesOf(template).filter(({ id, DeletionPolicy }) => id.startsWith('Trial') && DeletionPolicy === 'Retain'),
     ).toEqual([]);
+  });
+
+  it('make no function before all its permissions', () => {
+    const policies = resourcesOf(template, 'AWS::IAM::Policy').map(({ id }) => id);
+    expect(policies).toHaveLength(functions().length);
+    expect(functions().flatMap(({ DependsOn }) => DependsOn)).toEqual(expect.arrayContaining(policies));
   });
 
   it('have no intake function without a source', () => {
