@@ -61,8 +61,8 @@ export class Ensue extends Construct {
     this.sweepEveryMinute(functions);
     const rules = this.syncRulesAtDeploy(functions, state);
     this.api = new Api(this, 'Api', { ingest: functions.ingest.fn, admin: functions.admin.fn, logRetention });
-    const deadLetterPolicy = new InboxPolicy(this, 'DeadLetterPolicy', state.deadLetterQueue);
-    this.intake = new Intake(this, 'Sources', { installation, functions, deadLetterPolicy, rules });
+    const deadLetterPolicy = new InboxPolicy(this, 'DeadLetterPolicy', state.deadLetterQueue, state.removalPolicy);
+    this.intake = new Intake(this, 'Sources', { installation, functions, deadLetterPolicy, rules, maxConcurrentJobs });
 
     this.url = this.api.url;
     this.table = state.table;

@@ -9,7 +9,7 @@ import type { Installation } from './engine-function.js';
 import { addIntake, type Functions } from './functions.js';
 import type { InboxPolicy } from './inbox-policy.js';
 import { SourceFeed } from './source-feed.js';
-import { refuseSource, type Source, type SourceOptions, specOfSource } from './sources.js';
+import { checkReach, refuseSource, type Source, type SourceOptions, specOfSource } from './sources.js';
 
 /** Lambda allows 4 KB of environment variables, and the others may take this much less. */
 const ROOM_FOR_ROUTES = 2400;
@@ -22,6 +22,7 @@ interface IntakeProps {
   deadLetterPolicy: InboxPolicy;
   /** Writes the rules, once every function has the new code. */
   rules: Construct;
+  maxConcurrentJobs: number;
 }
 
 /** The sources of an engine. It makes no resource until the first is added. */
@@ -40,12 +41,15 @@ export class Intake extends Construct {
   add(source: Source, options: SourceOptions): void {
     const taken = this.routes.map(({ label }) => specOf(label).name);
     const spec = specOfSource(source, options, taken);
+    checkReach(source, Stack.of(this));
     const queue = this.queueOf(source, spec.name);
     const topic = 'topic' in source ? source.topic.topicArn : undefined;
     this.addRoute({ label: labelOf(spec), queue: queue.queueName, topic });
 
     this.fn ??= this.addFunction();
-    consume(this.fn, spec.name, queue, { batchSize: 10, reportBatchItemFailures: true });
+    // Unbounded, a burst could take all the account's concurrency, and a throttled wake-up spends its deliveries.
+    const maxConcurrency = this.props.maxConcurrentJobs;
+    consume(this.fn, spec.name, queue, { batchSize: 10, reportBatchItemFailures: true, maxConcurrency });
     // The admin function reads a message again when its dead letter is retried.
     const { admin, deadLetter } = this.props.functions;
     const routes = Stack.of(this).toJsonString(this.routes);
@@ -55,9 +59,9 @@ export class Intake extends Construct {
   private queueOf(source: Source, name: string): IQueue {
     if ('queue' in source) return source.queue;
     const { installation, deadLetterPolicy } = this.props;
-    const { deadLetterQueue } = installation.state;
-    const buffer = installation.state.addBuffer(name);
-    new SourceFeed(this, `Feed-${name}`, { source, buffer, deadLetterQueue, deadLetterPolicy });
+    const { state } = installation;
+    const buffer = state.addBuffer(name);
+    new SourceFeed(this, `Feed-${name}`, { source, buffer, state, deadLetterPolicy });
     return buffer;
   }
 

@@ -1,15 +1,16 @@
-import { Arn, ArnFormat, Stack, Token } from 'aws-cdk-lib';
+import { Aws, CfnCondition, Fn, Stack, Token } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
-import { CfnSubscription, type ITopic } from 'aws-cdk-lib/aws-sns';
+import { CfnSubscription, type CfnSubscriptionProps, type ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { InboxPolicy } from './inbox-policy.js';
 import type { Source } from './sources.js';
+import type { EnsueState } from './state.js';
 
 interface SourceFeedProps {
   source: Exclude<Source, { queue: IQueue }>;
   buffer: IQueue;
-  deadLetterQueue: IQueue;
+  state: EnsueState;
   deadLetterPolicy: InboxPolicy;
 }
 
@@ -18,9 +19,10 @@ interface SourceFeedProps {
  * subscriptions are not used, since they would write the sender into the state's stack.
  */
 export class SourceFeed extends Construct {
-  constructor(scope: Construct, id: string, { source, buffer, deadLetterQueue, deadLetterPolicy }: SourceFeedProps) {
+  constructor(scope: Construct, id: string, { source, buffer, state, deadLetterPolicy }: SourceFeedProps) {
     super(scope, id);
-    const policies = [new InboxPolicy(this, 'Policy', buffer), deadLetterPolicy];
+    const { deadLetterQueue, removalPolicy } = state;
+    const policies = [new InboxPolicy(this, 'Policy', buffer, removalPolicy), deadLetterPolicy];
     if ('bus' in source) {
       const target = { arn: buffer.queueArn, deadLetterConfig: { arn: deadLetterQueue.queueArn } };
       const rule = new Rule(this, 'Rule', {
@@ -35,17 +37,20 @@ export class SourceFeed extends Construct {
     // Not raw: only the envelope has an id that is the same when SNS delivers twice.
     const subscription = new CfnSubscription(this, 'Subscription', {
       topicArn: source.topic.topicArn,
-      region: this.foreignRegionOf(source.topic),
       protocol: 'sqs',
       endpoint: buffer.queueArn,
-      redrivePolicy: { deadLetterTargetArn: deadLetterQueue.queueArn },
+      ...this.placeOf(source.topic, deadLetterQueue),
     });
     subscription.node.addDependency(...policies);
   }
 
-  private foreignRegionOf(topic: ITopic): string | undefined {
-    if (Token.isUnresolved(topic.topicArn)) return undefined;
-    const { region } = Arn.split(topic.topicArn, ArnFormat.NO_RESOURCE_NAME);
-    return region === Stack.of(this).region ? undefined : region;
+  /** A subscription lives in its topic's region, and SNS takes a dead-letter queue only from there. */
+  private placeOf(topic: ITopic, deadLetterQueue: IQueue): Pick<CfnSubscriptionProps, 'region' | 'redrivePolicy'> {
+    const { region } = topic.env;
+    const redrivePolicy = { deadLetterTargetArn: deadLetterQueue.queueArn };
+    if (Token.isUnresolved(region) || region === Stack.of(this).region) return { redrivePolicy };
+    // The stack's own region may be known only at the deploy.
+    const isLocal = new CfnCondition(this, 'IsLocal', { expression: Fn.conditionEquals(Aws.REGION, region) });
+    return { region, redrivePolicy: Fn.conditionIf(isLocal.logicalId, redrivePolicy, Aws.NO_VALUE) };
   }
 }

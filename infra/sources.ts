@@ -1,7 +1,8 @@
 import type { EventPattern, IEventBus } from 'aws-cdk-lib/aws-events';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
-import { Token } from 'aws-cdk-lib';
+import { type Stack, Token, TokenComparison } from 'aws-cdk-lib';
+import { RegionInfo } from 'aws-cdk-lib/region-info';
 import type { IConstruct } from 'constructs';
 import type { SourceSpec } from '../shared/aws/source-label.js';
 import { LIMITS } from '../shared/rules/limits.js';
@@ -86,4 +87,28 @@ export function specOfSource(source: Source, options: SourceOptions, taken: stri
   checkOptions(options);
   if (options.name && taken.includes(options.name)) refuseSource(`the name ${quote(options.name)} is taken.`);
   return { ...options, kind, name: options.name ?? freeName(origin, taken) };
+}
+
+const differ = (one: string, other: string): boolean => Token.compareStrings(one, other) === TokenComparison.DIFFERENT;
+
+/** Refuses a source that is known to lie where the engine would not hear it. */
+export function checkReach(source: Source, stack: Stack): void {
+  const refuse = (kind: string, place: 'account' | 'region', there: string, mend: string): never =>
+    refuseSource(`the ${kind} is in the ${place} ${there}, and the engine in ${stack[place]}. ${mend}`);
+
+  if ('bus' in source) {
+    // A rule names its bus without the account or the region, so it would listen to a local bus of that name.
+    for (const place of ['account', 'region'] as const) {
+      const there = source.bus.env[place];
+      if (differ(there, stack[place])) refuse('bus', place, there, 'Forward its events to a bus in this one.');
+    }
+    return;
+  }
+  const { region } = ('queue' in source ? source.queue : source.topic).env;
+  if (!differ(region, stack.region)) return;
+  if ('queue' in source) refuse('queue', 'region', region, 'Forward its messages to a queue in this one.');
+  // SNS then sends under another principal, or not at all, and what it cannot deliver is lost.
+  if ([region, stack.region].some((name) => RegionInfo.get(name).isOptInRegion)) {
+    refuse('topic', 'region', region, 'One is an opt-in region: subscribe a queue of your own, and add that.');
+  }
 }

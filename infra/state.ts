@@ -47,8 +47,9 @@ export class EnsueState extends Construct {
   readonly scheduleGroup: CfnScheduleGroup;
   /** @internal */
   readonly scheduleRole: iam.Role;
+  /** @internal */
+  readonly removalPolicy: RemovalPolicy;
 
-  private readonly removalPolicy: RemovalPolicy;
   private engine: Construct | undefined;
 
   // A construct's id makes its logical id: to rename one of these is to replace the resource, and lose its content.

@@ -175,6 +175,13 @@ describe('the functions', () => {
     expect(mappings).toMatchObject([lane, lane, lane]);
   });
 
+  it('bound what each source may take of the concurrency', () => {
+    const mappings = resourcesOf(engine, 'AWS::Lambda::EventSourceMapping').filter(({ id }) => id.includes('Intake'));
+    expect(mappings.map(({ Properties }) => Properties.ScalingConfig)).toEqual(
+      Array(3).fill({ MaximumConcurrency: 7 }),
+    );
+  });
+
   it('neither retry a sweep nor keep one past its minute', () => {
     expect(only(engine, 'AWS::Lambda::EventInvokeConfig').Properties).toMatchObject({
       FunctionName: { Ref: functionOf('Sweeper').id },
@@ -255,9 +262,14 @@ describe('a source', () => {
     const { Statement } = only(engine, 'AWS::SQS::QueuePolicy', 'DeadLetterPolicy').Properties.PolicyDocument;
     expect(Statement.map(({ Condition }: any) => Condition)).toEqual([
       { Bool: { 'aws:SecureTransport': 'false' } },
-      { ArnEquals: { 'aws:SourceArn': { 'Fn::GetAtt': [rule.id, 'Arn'] } } },
-      { ArnEquals: { 'aws:SourceArn': { Ref: only(engine, 'AWS::SNS::Topic').id } } },
+      { ArnEquals: { 'aws:SourceArn': [{ 'Fn::GetAtt': [rule.id, 'Arn'] }] } },
+      { ArnEquals: { 'aws:SourceArn': [{ Ref: only(engine, 'AWS::SNS::Topic').id }] } },
     ]);
+  });
+
+  it("leaves its queue's policy in place, for an engine that takes over under another id", () => {
+    const policies = resourcesOf(engine, 'AWS::SQS::QueuePolicy');
+    expect(policies.map(({ DeletionPolicy }) => DeletionPolicy)).toEqual(['Retain', 'Retain', 'Retain']);
   });
 
   it.each<[string, () => any[], string | RegExp]>([
