@@ -1,3 +1,6 @@
+/** A function has 1,024 file descriptors, and up to three busy clients. */
+const AGENT = { keepAlive: true, maxSockets: 200 };
+
 /** For every SDK client. Without `throwOnRequestTimeout` a stalled call would hang until the function's end. */
 export const CLIENT_SETTINGS = {
   requestHandler: {
@@ -5,7 +8,7 @@ export const CLIENT_SETTINGS = {
     connectionTimeout: 5000,
     requestTimeout: 6000,
     throwOnRequestTimeout: true,
-    // A function has 1,024 file descriptors, and up to three busy clients.
-    httpsAgent: { keepAlive: true, maxSockets: 200 },
+    httpsAgent: AGENT,
+    httpAgent: AGENT,
   },
 };
