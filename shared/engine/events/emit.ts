@@ -7,7 +7,7 @@ import { messageOf } from '../../text/quote.js';
 import { mapAll, Turns } from '../concurrently.js';
 import type { Engine } from '../engine.js';
 import { log, logs, orLater } from '../log.js';
-import { digest, headKey, ROWS } from '../records/keys.js';
+import { headKey, keyedRunId, ROWS } from '../records/keys.js';
 import { dropPayload, PAYLOAD_MARGIN_MS, stashPayload } from '../records/payloads.js';
 import type { EventRecord } from '../records/records.js';
 import { create } from '../records/table.js';
@@ -37,7 +37,7 @@ interface Draft {
 async function draft(engine: Engine, body: unknown, { idempotencyKey, depth }: EmitContext): Promise<Draft> {
   const checked = readEvent(engine, body, idempotencyKey);
   const { type, text, occurredAt, key } = checked;
-  const id = key === undefined ? engine.ids.runId('e') : `e${digest(type, key)}`;
+  const id = key === undefined ? engine.ids.runId('e') : keyedRunId('e', type, key);
   const createdAt = engine.ids.stamp();
   const schema = engine.app.schemas.get(type);
   if (schema) await checkSchema(schema, checked);

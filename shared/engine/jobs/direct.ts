@@ -12,7 +12,7 @@ import { mapAll } from '../concurrently.js';
 import type { Engine } from '../engine.js';
 import { orLater } from '../log.js';
 import type { JobRecord, RunPlan } from '../records/job-record.js';
-import { beside, digest, isJobId, jobId, ROWS, runRef } from '../records/keys.js';
+import { beside, isJobId, jobId, ROWS, runRef, keyedRunId } from '../records/keys.js';
 import { payloadText } from '../records/payloads.js';
 import { checkName, refusing } from '../refusals.js';
 import { readRule } from '../rules/reading.js';
@@ -88,7 +88,7 @@ function repeated(job: JobRecord): JobRecord {
 export async function createJob(engine: Engine, request: JobRequest): Promise<JobRecord> {
   const { payload = {}, idempotencyKey: key } = request;
   const runId =
-    key === undefined ? engine.ids.runId('d') : `d${digest(request.action, checkName('idempotencyKey', key))}`;
+    key === undefined ? engine.ids.runId('d') : keyedRunId('d', request.action, checkName('idempotencyKey', key));
   const id = jobId(runRef(runId, TAG), 0);
   // Asked first, so that a repeat is answered even after its dependencies have expired.
   const first = key === undefined ? undefined : await readJob(engine, id);

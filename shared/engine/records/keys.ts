@@ -19,6 +19,14 @@ export function token(name: string): string {
   return PLAIN_NAME.test(name) ? name : `~${digest(name)}`;
 }
 
+/**
+ * The id that an idempotency key gives an event or a direct job. Keys that count up, as order numbers and the keys
+ * of a batch do, get ids that sort together, so that SQLite writes a hundred of them to one page and not to a hundred.
+ */
+export function keyedRunId(kind: 'e' | 'd', scope: string, key: string): string {
+  return kind + digest(scope, key.replace(/\d\d?$/, '')).slice(0, 6) + digest(scope, key).slice(6);
+}
+
 export const isRunId = (id: string): boolean => RUN_ID.test(id);
 export const isJobId = (id: string): boolean => JOB_ID.test(id);
 export const isLetterId = (id: string): boolean => LETTER_ID.test(id);
