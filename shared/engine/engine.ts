@@ -11,6 +11,8 @@ export interface Engine extends EngineOptions {
   cache: RecordCache;
   turns: Turns;
   logThreshold: number;
+  /** Whether the app or any rule has a telemetry handler. */
+  hasHandlers: boolean;
   /** Work that no caller waits for. These promises never reject. */
   background: Set<Promise<void>>;
 }
@@ -22,6 +24,7 @@ export function engineOf(options: EngineOptions): Engine {
   const known = engines.get(options);
   if (known) return known;
   const random = options.random ?? Math.random;
+  const { settings, rules } = options.app;
   const engine: Engine = {
     ...options,
     random,
@@ -29,6 +32,7 @@ export function engineOf(options: EngineOptions): Engine {
     cache: new RecordCache(options.clock, options.cacheMs),
     turns: new Turns(),
     logThreshold: logThreshold(),
+    hasHandlers: [settings, ...rules.values()].some(({ on }) => Object.keys(on).length > 0),
     background: new Set(),
   };
   engines.set(options, engine);

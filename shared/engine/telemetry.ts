@@ -47,7 +47,7 @@ async function callHandlers(engine: Engine, name: TelemetryName, subject: Subjec
 
 /** `outcome` is the position of the event's outcome that the notice is about. */
 export function notify(engine: Engine, name: TelemetryName, subject: Subject, outcome?: number): void {
-  if (!rulesOf(subject, outcome).some((ruleId) => isWanted(engine, name, ruleId))) return;
+  if (!engine.hasHandlers || !rulesOf(subject, outcome).some((ruleId) => isWanted(engine, name, ruleId))) return;
   const { pk, sk } = subject.key;
   const delivery = engine.performers
     ? callHandlers(engine, name, subject, outcome)

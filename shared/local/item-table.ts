@@ -2,18 +2,19 @@
 import { DUE_GROUPS, type Item, type Key, type StoredItem } from '../engine/ports.js';
 import type { Connection } from './data-folder.js';
 
+/** With a `NOT NULL`, SQLite would copy each page that an upsert touches, in case it had to undo the statement. */
 export const SCHEMA = `
   CREATE TABLE items (
-    key TEXT NOT NULL UNIQUE,
-    etag TEXT NOT NULL,
+    key TEXT UNIQUE,
+    etag TEXT,
     a_group TEXT,
     a_at INTEGER,
-    priority INTEGER NOT NULL,
+    priority INTEGER,
     summary TEXT,
     b_group TEXT,
     b_at INTEGER,
     expires_at INTEGER,
-    data TEXT NOT NULL
+    data TEXT
   );
   CREATE INDEX a ON items (a_group, a_at, key) WHERE a_group IS NOT NULL;
   CREATE INDEX b ON items (b_group, b_at, key) WHERE b_group IS NOT NULL;
@@ -74,12 +75,23 @@ function itemOf([key, etag, group, at, expiresAt, data]: Row): TableItem {
   return { pk, sk, etag, data: JSON.parse(data), b, expiresAt: expiresAt ?? undefined };
 }
 
-function columnsOf(key: string, { etag, a, b, expiresAt }: Item, data: string): unknown[] {
+function pushColumns(values: unknown[], key: string, { etag, a, b, expiresAt }: Item, data: string): void {
   const priority = a?.group === DUE_GROUPS.timed ? (a.priority ?? 0) : 0;
   const group = priority === 0 ? (a?.group ?? null) : RANKED_GROUP;
   // As JSON, since libsql cuts a text at a NUL.
   const summary = a?.summary === undefined ? null : JSON.stringify(a.summary);
-  return [key, etag, group, a?.at ?? null, priority, summary, b?.group ?? null, b?.at ?? null, expiresAt ?? null, data];
+  values.push(
+    key,
+    etag,
+    group,
+    a?.at ?? null,
+    priority,
+    summary,
+    b?.group ?? null,
+    b?.at ?? null,
+    expiresAt ?? null,
+    data,
+  );
 }
 
 export function openItemTable(connection: Connection): ItemTable {
@@ -102,14 +114,17 @@ export function openItemTable(connection: Connection): ItemTable {
       return (selectMany.all([after, before, limit]) as Row[]).map(itemOf);
     },
     write(changes) {
-      const values: unknown[] = [];
+      let values: unknown[] = [];
       for (const change of changes) {
         const { key, item } = change;
         if (!item || change.movesInB) remove.run([key]);
         if (!item) continue;
         const data = JSON.stringify(item.data) ?? 'null';
         change.size = data.length;
-        if (values.push(...columnsOf(key, item, data)) === ROWS_AT_ONCE * COLUMNS) upsertMany.run(values.splice(0));
+        pushColumns(values, key, item, data);
+        if (values.length < ROWS_AT_ONCE * COLUMNS) continue;
+        upsertMany.run(values);
+        values = [];
       }
       while (values.length > 0) upsertOne.run(values.splice(0, COLUMNS));
     },

@@ -27,11 +27,14 @@ function newWaiters(): Waiters {
 
 /** A transaction is open from one commit to the next, which spares every read the cost of taking file locks. */
 export class WriteBuffer {
-  /** All that is not yet committed, by joined key. */
-  readonly changes = new Map<string, Change>();
+  /**
+   * All that is not yet committed, by joined key. Replaced, since a map that is cleared keeps its values from the
+   * garbage collector's quick passes.
+   */
+  changes = new Map<string, Change>();
   /** Set from a failed commit until one succeeds. */
   failure: EnsueError | undefined;
-  private readonly unstaged = new Set<Change>();
+  private unstaged = new Set<Change>();
   private waiters: Waiters | undefined;
   private nextCommit: NodeJS.Immediate | undefined;
   private nextRetry: NodeJS.Timeout | undefined;
@@ -79,8 +82,9 @@ export class WriteBuffer {
   }
 
   private writeUnstaged(): void {
+    if (this.unstaged.size === 0) return;
     this.table.write(this.unstaged);
-    this.unstaged.clear();
+    this.unstaged = new Set();
   }
 
   /** With nobody waiting, one more tick lets the ends of jobs share a commit with the claims of the next ones. */
@@ -101,7 +105,7 @@ export class WriteBuffer {
       if (item && isReadAgainSoon(item)) this.cache.set(key, { item, size });
       else this.cache.delete(key);
     }
-    this.changes.clear();
+    this.changes = new Map();
     this.waiters?.resolve();
     this.waiters = undefined;
     if (!this.failure) return;

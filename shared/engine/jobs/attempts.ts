@@ -5,7 +5,7 @@ export class Attempts {
   draining = false;
   /** The grace of a shutdown is over. */
   interrupted = false;
-  private readonly interrupts = new Set<() => void>();
+  private interrupts = new Set<() => void>();
   private inHand = 0;
   private readonly onEmpty: (() => void)[] = [];
 
@@ -20,6 +20,8 @@ export class Attempts {
 
   /** Until the returned function is called, a shutdown whose grace is over calls `interrupt`. */
   interruptible(interrupt: () => void): () => void {
+    // A long-lived set keeps what was removed from it until a full garbage collection.
+    if (this.interrupts.size === 0) this.interrupts = new Set();
     this.interrupts.add(interrupt);
     return () => this.interrupts.delete(interrupt);
   }

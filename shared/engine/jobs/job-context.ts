@@ -51,6 +51,19 @@ async function emitFrom(
   return durably(engine, emit(engine, body, { idempotencyKey: `${job.id}:${call}:${count}`, depth }));
 }
 
+const MAKERS = Symbol('makers');
+type Makers = { signal(): AbortSignal; log(): Logger };
+
+const madeOnUse = (name: keyof Makers): PropertyDescriptor => ({
+  enumerable: true,
+  get(this: { [MAKERS]: Makers }): unknown {
+    return this[MAKERS][name]();
+  },
+});
+
+/** All jobs share these getters. One of a job's own would keep that job in memory until a full garbage collection. */
+const [SIGNAL, LOG] = [madeOnUse('signal'), madeOnUse('log')];
+
 export function contextOf(engine: Engine, job: JobRecord, { results, rule }: Admission): ContextHandle {
   // Most performers use few of these, and an AbortController alone costs more than the rest of a job's bookkeeping.
   let controller: AbortController | undefined;
@@ -59,7 +72,11 @@ export function contextOf(engine: Engine, job: JobRecord, { results, rule }: Adm
   const emits: Promise<unknown>[] = [];
   const metadata = (rule?.spec ?? engine.app.rules.get(job.ruleId ?? '')?.spec)?.metadata;
 
-  const context: JobContext = {
+  const makers: Makers = {
+    signal: () => (controller ??= new AbortController()).signal,
+    log: () => (logger ??= loggerOf(engine, job)),
+  };
+  const context: Omit<JobContext, keyof Makers> = {
     id: job.id,
     ruleId: job.ruleId ?? null,
     eventId: isOfEvent(job.id) ? runIdOf(job.id) : null,
@@ -69,17 +86,18 @@ export function contextOf(engine: Engine, job: JobRecord, { results, rule }: Adm
     scheduledFor: new Date(job.scheduledFor),
     metadata: metadata ? structuredClone(metadata) : {},
     results: results ?? {},
-    get signal() {
-      return (controller ??= new AbortController()).signal;
-    },
-    get log() {
-      return (logger ??= loggerOf(engine, job));
-    },
     emit(type, payload, options) {
       const emitted = emitFrom(engine, job, (calls ??= new Map()), type, payload, options);
       emits.push(emitted.catch(() => log(engine, 'warn', 'A job.emit failed', { ...jobFields(job), type })));
       return emitted;
     },
   };
-  return { context, emits, abort: (reason) => (controller ??= new AbortController()).abort(reason) };
+  Object.defineProperty(context, MAKERS, { value: makers });
+  Object.defineProperty(context, 'signal', SIGNAL);
+  Object.defineProperty(context, 'log', LOG);
+  return {
+    context: context as JobContext,
+    emits,
+    abort: (reason) => (controller ??= new AbortController()).abort(reason),
+  };
 }

@@ -11,9 +11,12 @@ const MOST_HISTORY_BYTES = 150_000;
 
 export type EndStatus = Exclude<JobRecord['status'], 'pending' | 'running'>;
 
+/** V8 gives each spread copy that gains a field a shape of its own, which slows all code that reads jobs. */
+const edited = (job: JobRecord, changes: Partial<JobRecord>): JobRecord => Object.assign({}, job, changes);
+
 /** Leaves whatever it was waiting in, which voids its wake-ups and its waiter row. */
 function stirred(job: JobRecord): JobRecord {
-  const next = { ...job, seq: job.seq + 1 };
+  const next = edited(job, { seq: job.seq + 1 });
   if (job.wait ?? job.row ?? job.wakeAt ?? job.late) next.wait = next.row = next.wakeAt = next.late = undefined;
   return next;
 }
@@ -28,7 +31,7 @@ export function emptyHanded(job: JobRecord): JobRecord {
 }
 
 export function holding(job: JobRecord, limits: string[]): JobRecord {
-  return limits.length === 0 ? job : { ...job, holds: [...new Set([...(job.holds ?? []), ...limits])] };
+  return limits.length === 0 ? job : edited(job, { holds: [...new Set([...(job.holds ?? []), ...limits])] });
 }
 
 /** Keeps `seq`, which its row carries. A pause may be long, so it keeps no slots through one. */
@@ -97,9 +100,9 @@ export function attempted(job: JobRecord, now: number, most: number, error?: Err
   const attempt: AttemptRecord = { startedAt, finishedAt: Math.max(now, startedAt) };
   if (error) attempt.error = { name: error.name, message: error.message };
   const history = [...(job.history ?? []), attempt];
-  history.splice(0, history.length - most);
+  if (history.length > most) history.splice(0, history.length - most);
   while (history.length > 1 && Buffer.byteLength(JSON.stringify(history)) > MOST_HISTORY_BYTES) history.shift();
-  return { ...job, history, lastError: error ?? job.lastError };
+  return edited(job, { history, lastError: error ?? job.lastError });
 }
 
 export function ended(job: JobRecord, status: EndStatus, stamp: number, reason?: string): JobRecord {

@@ -1,5 +1,6 @@
 // Where each record sits in the indexes, and how long it is kept. A record that owes work is in a due group.
 import type { Retention } from '../../rules/model.js';
+import { memo } from '../../time/memo.js';
 import { dueAt } from '../jobs/timing.js';
 import { DUE_GROUPS, type Item, type Placement } from '../ports.js';
 import { stateOf, wakeTimeOf } from '../rules/state.js';
@@ -26,8 +27,9 @@ export const GROUPS = {
 
 export const PENDING_GROUPS = [GROUPS.timed, GROUPS.parked, GROUPS.late];
 
-export const eventsOfType = (type: string): string => `t.${token(type)}`;
-export const jobsOfRule = (ruleId: string): string => `r.${token(ruleId)}`;
+const MOST_GROUPS_KEPT = 500;
+export const eventsOfType = memo(MOST_GROUPS_KEPT, (type: string) => `t.${token(type)}`);
+export const jobsOfRule = memo(MOST_GROUPS_KEPT, (ruleId: string) => `r.${token(ruleId)}`);
 export const limitsOfRule = (ruleId: string): string => `l.${token(ruleId)}`;
 
 export const toStamp = (ms: number): number => Math.min(Math.max(0, ms * 1000), Number.MAX_SAFE_INTEGER - 1000);
