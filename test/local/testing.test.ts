@@ -18,6 +18,19 @@ async function kit(rules: any, more: (payload: any, job: any) => unknown = () =>
 }
 
 describe('the test kit', () => {
+  it('hands out a job object that keeps its signal and log when it is copied or wrapped', async () => {
+    const forms: any[] = [];
+    const rules = defineRules({ atOnce: onEvent('signup', { perform: 'note' }) });
+    const { engine } = await kit(rules, (_, job) => void forms.push(job, { ...job }, Object.create(job)));
+    await engine.emit('signup');
+    await engine.advance('1s');
+    expect(forms).toHaveLength(3);
+    expect(forms[0].signal).toBeInstanceOf(AbortSignal);
+    expect(forms[0].log.info).toBeTypeOf('function');
+    for (const { signal, log } of forms)
+      expect([signal === forms[0].signal, log === forms[0].log]).toEqual([true, true]);
+  });
+
   it('runs nothing until advance, and then each job at its own time', async () => {
     const { engine, ran } = await kit(
       defineRules({

@@ -68,7 +68,7 @@ async function expectItRanToTheEnd(api: Client): Promise<void> {
   expect((await api.health()).metrics).toMatchObject({ pendingJobs: 0, runningJobs: 0, deadJobs: 0 });
 
   // What is remembered by a hash is still found by it.
-  const repeat = await api.emit('plain', {}, { idempotencyKey: 'succeeded' });
+  const repeat = await api.emit('plain', {}, { idempotencyKey: 'succeeded-1041' });
   expect(repeat).toEqual({ id: then.jobs.succeeded.eventId, duplicate: true, jobs: [then.jobs.succeeded.id] });
   const overtaken = await api.emit('cart', { id: 'b' }, { occurredAt: then.jobs.cancelled.createdAt });
   await api.advance('1m');

@@ -23,7 +23,7 @@ export async function tell(stage: Stage): Promise<Record<string, string>> {
   const { ingest, admin, upkeep, pass } = stage;
   const jobs: Record<string, string> = {};
   const emit = async (type: string, payload: object, ...names: string[]): Promise<void> => {
-    const made = await ingest.emit({ type, payload, idempotencyKey: names[0] });
+    const made = await ingest.emit({ type, payload, idempotencyKey: names[0] && `${names[0]}-1041` });
     names.forEach((name, step) => (jobs[name] = made.jobs[step]!));
   };
   const sweep = () => upkeep.sweep({ repair: true, expire: false, budgetMs: 10_000 });
