@@ -53,7 +53,7 @@ export function createPlot(host: HTMLElement, look: PlotLook, onHover: (index: n
       },
       {
         ...axis,
-        size: 50,
+        size: 58,
         gap: 8,
         grid: { stroke: token('--line'), width: 1 },
         splits: (_, __, ___, max) => [0, 1, 2, 3].map((line) => line * stepFor(max)).filter((value) => value <= max),

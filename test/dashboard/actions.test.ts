@@ -111,7 +111,7 @@ describeInBrowser('acting from the dashboard', () => {
 
     await page.getByLabel('Select all pending jobs').check();
     await page.getByLabel(`Select sendWelcome ${kept}`).uncheck();
-    await button(page, 'Cancel').click();
+    await button(page, 'Cancel jobs').click();
     await confirm(page, 'Cancel 2 jobs');
     await noticed(page, 'Cancelled 2 jobs.');
     await eventually(() => rows(page).count()).toBe(1);
@@ -227,6 +227,18 @@ describeInBrowser('acting from the dashboard', () => {
     await page.getByText('No dead letters').waitFor();
     await engine.advance('1s');
     expect((await engine.listJobs({ status: 'succeeded' })).items).toHaveLength(7);
+  });
+
+  it('opens a large group of dead letters only when it is the only one', async () => {
+    const { url, engine } = await openSite(brokenApp());
+    const fail = (type: string) => engine.emit(type, { error: 'No answer' });
+    for (const type of ['mail', 'mail', 'mail', 'mail', 'text']) await fail(type);
+    await engine.advance('1s');
+    const { page } = await openTab(url);
+    await show(page, '#/dead-letters');
+    expect(await page.locator('.letter').count()).toBe(1);
+    await show(page, '#/dead-letters?ruleId=mail');
+    expect(await page.locator('.letter').count()).toBe(4);
   });
 
   it('deletes a dead letter only after a confirmation', async () => {

@@ -52,7 +52,12 @@ function Origins({ page, filtered }: { page: Page<DeadLetter>; filtered: boolean
             {ruleId !== null && <RetryRule ruleId={ruleId} />}
           </div>
           {errors.map((group) => (
-            <ErrorGroup key={group.key} letters={group.letters} selection={canAct ? selection : undefined} />
+            <ErrorGroup
+              key={group.key}
+              letters={group.letters}
+              alone={group.letters.length === page.items.length}
+              selection={canAct ? selection : undefined}
+            />
           ))}
         </section>
       ))}

@@ -14,8 +14,15 @@ import { RetryAndDelete } from './dead-letter-actions.js';
 /** A group this small starts open. */
 const FEW = 3;
 
-export function ErrorGroup({ letters, selection }: { letters: DeadLetter[]; selection?: Selection }): VNode {
-  const [open, setOpen] = useState(letters.length <= FEW);
+interface ErrorGroupProps {
+  letters: DeadLetter[];
+  /** The page's only group starts open too. */
+  alone: boolean;
+  selection?: Selection;
+}
+
+export function ErrorGroup({ letters, alone, selection }: ErrorGroupProps): VNode {
+  const [open, setOpen] = useState(alone || letters.length <= FEW);
   const latest = letters.reduce((a, b) => (b.deadAt > a.deadAt ? b : a));
   const error = formatError(latest.error);
   return (

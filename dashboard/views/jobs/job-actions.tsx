@@ -11,7 +11,10 @@ const CANCEL_QUESTION = {
   danger: true,
 };
 
-export function JobActions({ job: { id, status } }: { job: Job }): VNode | null {
+/** The waits that "Run now" ends. Any other outlasts it, so the button does not invite a click there. */
+const TIMED_WAITS: Job['waitingFor'][] = ['time', 'retry', 'window'];
+
+export function JobActions({ job: { id, status, waitingFor } }: { job: Job }): VNode | null {
   if (status === 'pending') {
     return (
       <>
@@ -25,7 +28,7 @@ export function JobActions({ job: { id, status } }: { job: Job }): VNode | null 
         </ActionButton>
         <ActionButton
           icon="play"
-          kind="primary"
+          kind={TIMED_WAITS.includes(waitingFor) ? 'primary' : undefined}
           action={(client) =>
             client.runJob(id).then(() => ({ text: 'The job is due now. Limits, pauses and dependencies still hold.' }))
           }

@@ -72,7 +72,7 @@ function JobPage({ page, filtered }: { page: Page<Job>; filtered: boolean }): VN
           }}
           action={async (client) => noticeOfBulk('Cancelled', 'job', (await client.cancelJobs({ ids })).results)}
         >
-          Cancel
+          Cancel jobs
         </ActionButton>
       </SelectionBar>
     </Paged>

@@ -11,7 +11,7 @@ const TILES = [
   { metric: 'overdueJobs', label: 'Overdue', href: jobsThatAre('pending'), alarming: true },
   { metric: 'failedJobs', label: 'Failed', href: jobsThatAre('failed'), alarming: false },
   { metric: 'deadJobs', label: 'Dead', href: linkTo('dead-letters'), alarming: true },
-  { metric: 'enabledRules', label: 'Rules enabled', href: linkTo('rules'), alarming: false },
+  { metric: 'enabledRules', label: 'Active rules', href: linkTo('rules'), alarming: false },
 ] as const;
 
 export function Counts({ metrics }: { metrics: Health['metrics'] | undefined }): VNode {
