@@ -1,10 +1,8 @@
 import { quote } from '../text/quote.js';
-import { parseDuration } from '../time/duration.js';
-import { parseInstant } from '../time/instant.js';
-import { intervalSchedule, parseSchedule, weeklySchedule } from '../time/schedule.js';
 import { compileSteps } from './compile-steps.js';
+import { compileTrigger } from './compile-trigger.js';
 import type { EventDefinition } from './event.js';
-import type { CodeRule, PayloadFunction, RuleSpec, Settings, TriggerSpec } from './model.js';
+import type { CodeRule, PayloadFunction, RuleSpec, Settings } from './model.js';
 import type { Place } from './place.js';
 import { readEvent } from './read-events.js';
 import { checkSize } from './read-json.js';
@@ -20,30 +18,6 @@ const SPEC_BYTES = 320 * 1024;
 function checkId(id: unknown, place: Place): void {
   nameOf('an id')(id, place);
   if (id === '.' || id === '..') place.fail('an id cannot be "." or "..", which no URL can name.');
-}
-
-function compileTrigger({ trigger, argument }: RuleDeclaration, options: CheckedOptions, place: Place): TriggerSpec {
-  const { at } = options;
-  switch (trigger) {
-    case 'onEvent':
-      return { kind: 'event', type: readEvent(argument, place).type };
-    case 'every': {
-      const interval = place.parse(() => parseDuration(argument));
-      // First without `at`, so that the complaint names the right culprit.
-      place.parse(() => intervalSchedule(interval));
-      return { kind: 'schedule', schedule: place.option('at').parse(() => intervalSchedule(interval, at)) };
-    }
-    case 'weekly':
-      return { kind: 'schedule', schedule: place.option('at').parse(() => weeklySchedule(argument as number, at)) };
-    case 'cron':
-      return { kind: 'schedule', schedule: place.parse(() => parseSchedule(argument)) };
-    case 'once': {
-      const instant = place.inCode ? place : place.option('runAt');
-      return { kind: 'once', at: instant.parse(() => parseInstant(argument, options.timezone)) };
-    }
-    case 'manual':
-      return { kind: 'manual' };
-  }
 }
 
 /** Checks the options that work only together, and gives each cancelling event its key. */

@@ -3,6 +3,7 @@ import type { ScheduleInput } from '../time/schedule.js';
 import { APP, appOf, performersOf } from './app.js';
 import { compileApp } from './compile-app.js';
 import type { JobContext } from './context.js';
+import { RuleError } from './errors.js';
 import type { EventDefinition, PayloadOf, UntypedPayload } from './event.js';
 import type { OnceOptions, RateLimitOptions, RecurringOptions, WindowOptions } from './options.js';
 import type { AppSettings } from './settings.js';
@@ -85,6 +86,11 @@ export function defineRules<Declarations extends Record<string, RuleDeclaration>
  * @throws RuleError if an action has no performer.
  */
 export function definePerformers<R extends Rules>(rules: R, performers: Performers<NoInfer<R>>): Performers<R> {
+  if (performers === undefined) {
+    throw new RuleError(
+      "definePerformers takes the rules first: import rules from './rules.js', then definePerformers(rules, { … }).",
+    );
+  }
   performersOf(appOf(rules), performers);
   return performers;
 }

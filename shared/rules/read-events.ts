@@ -1,7 +1,7 @@
 import { isPlainObject } from '../text/json.js';
 import type { EventDefinition } from './event.js';
 import type { PayloadFunction, PayloadSchema } from './model.js';
-import { nameOf, readFunction, readLater, readOptions, type Reader } from './readers.js';
+import { nameOf, readPlainFunction, readLater, readOptions, type Reader } from './readers.js';
 
 const readType = nameOf('an event type');
 
@@ -19,6 +19,6 @@ export const readEvent: Reader<EventDefinition> = (value, place) => {
 
 export const readCancelOn: Reader<{ event: EventDefinition; key?: PayloadFunction }> = (value, place) => {
   if (!isPlainObject(value) || ('type' in value && !('key' in value))) return { event: readEvent(value, place) };
-  const { event, key } = readOptions({ event: readLater, key: readFunction }, value, place);
+  const { event, key } = readOptions({ event: readLater, key: readPlainFunction }, value, place);
   return { event: readEvent(event, place.option('event')), key };
 };

@@ -14,6 +14,7 @@ import {
   readDelay,
   readFunction,
   readOptions,
+  readPlainFunction,
   refuseOutsideCode,
   wholeNumber,
   type OptionsOf,
@@ -59,7 +60,7 @@ const readRate: Reader<number> = (value, place) =>
     ? value
     : place.expected(`a number from ${SLOWEST_RATE} to ${figure(FASTEST_RATE)}`, value);
 
-const RATE_LIMIT = { perMinute: readRate, burst: wholeNumber(1, FASTEST_RATE), per: readFunction };
+const RATE_LIMIT = { perMinute: readRate, burst: wholeNumber(1, FASTEST_RATE), per: readPlainFunction };
 
 type WithKey<Spec> = Omit<Spec, 'keyed'> & { per?: PayloadFunction };
 
@@ -73,7 +74,7 @@ const readSlots = wholeNumber(1, LIMITS.concurrency);
 
 export const readConcurrency: Reader<WithKey<ConcurrencySpec>> = (value, place) => {
   if (!isPlainObject(value)) return { limit: readSlots(value, place) };
-  const { limit, ...key } = readOptions({ limit: readSlots, per: readFunction }, value, place);
+  const { limit, ...key } = readOptions({ limit: readSlots, per: readPlainFunction }, value, place);
   return { limit: readSlots(limit, place.option('limit')), ...key };
 };
 

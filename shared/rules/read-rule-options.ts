@@ -22,6 +22,7 @@ import {
   readFunction,
   readLater,
   readOptions,
+  readPlainFunction,
   readSpan,
   readZone,
   textUpTo,
@@ -38,13 +39,6 @@ const HIGHEST_PRIORITY = 1_000_000;
 
 export const readState = oneOf('active', 'paused', 'disabled');
 export const readPriority = wholeNumber(-HIGHEST_PRIORITY, HIGHEST_PRIORITY);
-
-/** For a function whose answer is needed at once: a promise would pass for true, or for a key. */
-const readPlainFunction: Reader<PayloadFunction> = (value, place) => {
-  const given = readFunction(value, place);
-  if (given.constructor?.name !== 'AsyncFunction') return given;
-  return place.fail('expected a function that answers at once, but got an async one. Only "runIf" may be async.');
-};
 
 const readMetadata: Reader<Record<string, unknown>> = (value, place) =>
   isPlainObject(value)
@@ -124,9 +118,26 @@ export function isTriggerName(value: unknown): value is TriggerName {
   return typeof value === 'string' && Object.hasOwn(TRIGGERS, value);
 }
 
+/** What other schedulers call our options. */
+const SYNONYMS = new Map(
+  Object.entries({
+    perform: ['action', 'handler', 'run', 'job', 'task'],
+    offset: ['delay', 'wait'],
+    when: ['if', 'filter', 'condition'],
+    retry: ['retries', 'attempts', 'maxAttempts', 'backoff'],
+    onRepeat: ['debounce'],
+    rateLimit: ['throttle'],
+    timezone: ['tz', 'zone'],
+    payload: ['data'],
+    state: ['enabled', 'disabled', 'paused'],
+  }).flatMap(([ours, theirs]) => theirs.map((name) => [name, ours] as const)),
+);
+
 function refuseMisplaced(name: string, trigger: TriggerName, place: Place): void {
   const { label, table } = TRIGGERS[trigger];
   if (Object.hasOwn(table, name)) return;
+  const ours = SYNONYMS.get(name);
+  if (ours && Object.hasOwn(table, ours)) place.unknownOption(name, ` Did you mean "${ours}"?`);
   const takers = Object.values(TRIGGERS).filter((other) => Object.hasOwn(other.table, name));
   if (takers.length === 0) return;
   const kinds = listed(

@@ -97,6 +97,15 @@ export const readFunction: Reader<PayloadFunction> = (value, place) => {
   return typeof value === 'function' ? (value as PayloadFunction) : place.expected('a function', value);
 };
 
+/** For a function whose answer is needed at once: a promise would pass for true, or for a key. */
+export const readPlainFunction: Reader<PayloadFunction> = (value, place) => {
+  refuseOutsideCode(place);
+  if (typeof value !== 'function')
+    return place.expected('a function', value, ' It gets the payload, as in (p) => p.id.');
+  if (value.constructor?.name !== 'AsyncFunction') return value as PayloadFunction;
+  return place.fail('expected a function that answers at once, but got an async one. Only "runIf" may be async.');
+};
+
 /** Reads a duration from `leastMs` to `mostMs`, which `range` puts in words. */
 export function durationIn(leastMs: number, mostMs: number, range: string): Reader<Duration> {
   return (value, place) => {

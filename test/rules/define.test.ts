@@ -96,6 +96,7 @@ describe('performers', () => {
 
   it('say what a file should export when it exports something else', () => {
     expect(refusal(() => appOf({ r: daily() }))).toContain('export default defineRules');
+    expect(refusal(() => (definePerformers as any)({ send() {} }))).toContain('takes the rules first');
     expect(refusal(() => performersOf(appOf(rules), undefined))).toContain('export default definePerformers');
   });
 
