@@ -1,9 +1,10 @@
-import { build, formatMessages, type BuildFailure } from 'esbuild';
+import { build, formatMessages, type BuildFailure, type Message } from 'esbuild';
 import { existsSync } from 'node:fs';
 import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { messageOf, quote, safeJson } from '../text/quote.js';
 import { findAppFiles, type AppFiles } from './app-files.js';
 import { installedPackages, LOCATION_NAMES, ownLocations } from './app-plugins.js';
 import { SetupError } from './setup-error.js';
@@ -21,6 +22,20 @@ type AppModules = Record<keyof AppFiles, { default?: unknown }>;
 
 const IMPORT_REQUIRE = "import { createRequire as __ensueRequire } from 'node:module';";
 const EXAMPLES = { rules: 'defineRules({ … })', performers: 'definePerformers(rules, { … })' };
+
+/** esbuild would advise marking a missing package as external, which a user of Ensue cannot do. */
+function withOwnAdvice(message: Message): Message {
+  if (!/^Could not resolve "[^./]/.test(message.text)) return message;
+  return { ...message, notes: [{ text: 'Check the name, and install the package in this project.', location: null }] };
+}
+
+/** Node's error for a name that a package lacks has no frame in the app, only Ensue's own. */
+function explainImport(error: unknown): never {
+  const [, url, name] = /module '(.*)' does not provide an export named '(.*)'/.exec(messageOf(error)) ?? [];
+  if (!(error instanceof SyntaxError) || !url) throw error;
+  const source = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ?? url;
+  throw new SetupError(`The app imports ${quote(name)} from ${safeJson(source)}, which has no such export.`);
+}
 
 /** Writes one module that holds both files, so that they share what they import. Gives the files that it read. */
 async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
@@ -49,7 +64,7 @@ async function bundle(app: AppFiles, outfile: string): Promise<string[]> {
   } catch (error) {
     const { errors } = error as Partial<BuildFailure>;
     if (!errors) throw error;
-    const messages = await formatMessages(errors, { kind: 'error', color: false });
+    const messages = await formatMessages(errors.map(withOwnAdvice), { kind: 'error', color: false });
     throw new SetupError(`The app in ${folder} does not compile.\n\n${messages.join('').trimEnd()}`);
   }
 }
@@ -69,7 +84,7 @@ export async function loadApp(folder: string): Promise<LoadedApp> {
     const outfile = join(scratch, 'app.mjs');
     const files = await bundle(app, outfile);
     process.setSourceMapsEnabled(true);
-    const modules = (await import(pathToFileURL(outfile).href)) as AppModules;
+    const modules = (await import(pathToFileURL(outfile).href).catch(explainImport)) as AppModules;
     return {
       rules: defaultExport(modules, app, 'rules'),
       performers: defaultExport(modules, app, 'performers'),

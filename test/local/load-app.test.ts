@@ -73,7 +73,11 @@ describe('loadApp', () => {
   it.each([
     ['a missing file', { 'rules.ts': '' }, /no performers\.ts/],
     ['a syntax error', { 'rules.ts': '\nexport default {{', ...PERFORMERS }, /does not compile[^]*rules\.ts:2:/],
-    ['a missing package', { 'rules.ts': "import 'absent';", ...PERFORMERS }, /Could not resolve "absent"/],
+    [
+      'a missing package',
+      { 'rules.ts': "import 'absent';", ...PERFORMERS },
+      /Could not resolve "absent"[^]*install the package in this project\.$/,
+    ],
     ['no default export', { 'rules.ts': 'export const a = 1;', ...PERFORMERS }, /rules\.ts has no default export/],
     ['an empty file', { 'rules.ts': 'export default 1;', 'performers.mjs': '' }, /performers\.mjs has no default/],
   ])('names %s', async (_, files, message) => {
@@ -81,6 +85,19 @@ describe('loadApp', () => {
       name: 'SetupError',
       message: expect.stringMatching(message),
     });
+  });
+
+  it('names an export that a package lacks', () => {
+    const folder = scratchFolder({
+      'node_modules/@my/dep/package.json': '{ "type": "module" }',
+      'node_modules/@my/dep/index.js': 'export const a = 1;',
+      'rules.ts': "import { b } from '@my/dep'; export default b;",
+      ...PERFORMERS,
+    });
+    const script = `import { loadApp } from './shared/local/load-app.ts';
+      await loadApp(process.argv[1]).catch((error) => console.log(String(error)));`;
+    const said = execFileSync(process.execPath, ['--import=tsx', '--input-type=module', '-e', script, folder]);
+    expect(String(said)).toBe('SetupError: The app imports "b" from "@my/dep", which has no such export.\n');
   });
 
   it('refuses a path that is not a folder', async () => {
