@@ -17,7 +17,7 @@ const valueText = (value: unknown): string =>
 
 function logLines(level: keyof Logger, at: number, message: string, fields: Record<string, unknown>): Line[] {
   // The job's id leads to the rest of these.
-  const { ruleId, action, attempt, jobId, eventId, requestId, error, ...rest } = fields;
+  const { ruleId, action, attempt, jobId, eventId, requestId, error, stack: ownStack, ...rest } = fields;
   const subject = [ruleId, action].filter((name) => typeof name === 'string').join(' › ');
   // Ids are long, so a performer's own chatter goes without.
   const job = level !== 'info' || String(message).startsWith('Job ') ? jobId : undefined;
@@ -28,7 +28,7 @@ function logLines(level: keyof Logger, at: number, message: string, fields: Reco
   })
     .filter(([, value]) => value !== undefined && value !== null)
     .map(([name, value]) => ` ${name}=${valueText(value)}`);
-  const stack = (error as { stack?: unknown } | undefined)?.stack;
+  const stack = ownStack ?? (error as { stack?: unknown } | undefined)?.stack;
   return [
     [
       dim(`${new Date(at).toTimeString().slice(0, 8)} `),

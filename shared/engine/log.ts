@@ -37,6 +37,10 @@ export function jobFields(job: JobRecord): Fields {
   return { jobId: job.id, eventId, ruleId: job.ruleId, action: job.action, attempt: job.attempts };
 }
 
+export function failureFields({ lastError }: JobRecord): Fields {
+  return { error: lastError?.message, stack: lastError?.stack };
+}
+
 /** For work whose debt is on record: a failure is logged, and the work is repeated from the due index. */
 export async function orLater(engine: Engine, what: string, work: Promise<unknown>, fields?: Fields): Promise<void> {
   try {

@@ -14,6 +14,7 @@ const app = (files = {}) =>
       export default {
         async greet(payload, job) {
           job.log.info(payload.say ?? word);
+          if (payload.fail) throw new Error('No mail today');
           if (payload.stray) void Promise.reject(new Error('Stray promise'));
           if (payload.crash) setImmediate(() => { throw new Error('Stray throw'); });
           if (payload.slow) await new Promise((resolve) => process.once('SIGTERM', () => setImmediate(resolve)));
@@ -46,6 +47,13 @@ describe('dev', () => {
     await dev.printed(/Job succeeded/);
     await dev.client.emit('signup', { say: 'two\nlines\u001b[2J' });
     await dev.printed(/two\\nlines\\u001b\[2J/);
+  });
+
+  test('shows where a performer threw', async () => {
+    const dev = await serve('dev', app());
+    await dev.client.emit('signup', { fail: true });
+    const [, line] = await dev.printed(/Attempt failed - No mail today.*\n +at .*performers\.ts:(\d+):/);
+    expect(line).toBe('5');
   });
 
   test('reloads an imported file, refusing no request, and outlives a broken edit', async () => {

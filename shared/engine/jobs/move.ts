@@ -2,7 +2,7 @@
 import type { TelemetryName } from '../../rules/context.js';
 import type { Engine } from '../engine.js';
 import { releaseHolds } from '../limits/serve.js';
-import { jobFields, log, logs, orLater } from '../log.js';
+import { failureFields, jobFields, log, logs, orLater } from '../log.js';
 import type { JobRecord } from '../records/job-record.js';
 import { jobKey } from '../records/keys.js';
 import { DEBT_GRACE_MS } from '../records/placement.js';
@@ -25,8 +25,8 @@ export function announceEnd(engine: Engine, seen: SeenJob): void {
   if (job.status === 'deleted') return;
   const level = job.status === 'dead' || job.status === 'failed' ? 'error' : 'info';
   if (logs(engine, level)) {
-    const error = level === 'error' ? job.lastError?.message : undefined;
-    log(engine, level, `Job ${job.status}`, { ...jobFields(job), reason: job.reason, error });
+    const failure = level === 'error' ? failureFields(job) : undefined;
+    log(engine, level, `Job ${job.status}`, { ...jobFields(job), reason: job.reason, ...failure });
   }
   notify(engine, `job.${job.status}` as TelemetryName, seen);
   notify(engine, 'job.finished', seen);

@@ -5,7 +5,7 @@ import type { ErrorInfo } from '../../rules/views.js';
 import { stringifyJson } from '../../text/json.js';
 import { messageOf } from '../../text/quote.js';
 import type { Engine } from '../engine.js';
-import { jobFields, log } from '../log.js';
+import { failureFields, jobFields, log } from '../log.js';
 import type { JobRecord } from '../records/job-record.js';
 import { notify } from '../telemetry.js';
 import { iso } from '../views.js';
@@ -87,7 +87,7 @@ function announce(engine: Engine, moved: SeenJob, ending: Ending): void {
   if (!('error' in ending)) return;
   notify(engine, 'attempt.failed', moved);
   if (job.status !== 'pending') return;
-  log(engine, 'warn', 'Attempt failed', { ...jobFields(job), error: job.lastError?.message, retryAt: iso(job.runAt) });
+  log(engine, 'warn', 'Attempt failed', { ...jobFields(job), ...failureFields(job), retryAt: iso(job.runAt) });
   notify(engine, 'job.retrying', moved);
 }
 
