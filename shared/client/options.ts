@@ -1,5 +1,5 @@
 import { quote } from '../text/quote.js';
-import { didYouMean } from '../text/suggest.js';
+import { unknownOption } from '../text/suggest.js';
 
 /** Credentials as the AWS SDK gives them. */
 export interface AwsCredentials {
@@ -82,8 +82,8 @@ function keyOf(key: unknown): string | undefined {
 
 export function settingsOf(options: ClientOptions): Settings {
   if (typeof options !== 'object' || !options) throw refusal(`pass options such as { url: "http://localhost:4000" }.`);
-  const unknown = Object.keys(options).find((name) => !NAMES.includes(name));
-  if (unknown !== undefined) throw refusal(`unknown option ${quote(unknown)}.${didYouMean(unknown, NAMES)}`);
+  const unknown = unknownOption(options, NAMES);
+  if (unknown) throw refusal(`unknown ${unknown}`);
 
   const { auth = 'key', timeoutMs = 30_000, retries = 3, retryDelayMs = 250, generateKeys = true } = options;
   if (auth !== 'key' && auth !== 'iam') throw refusal(`"auth" must be "key" or "iam", not ${quote(auth)}.`);

@@ -1,6 +1,6 @@
 import { isPlainObject } from '../text/json.js';
 import { quote } from '../text/quote.js';
-import { didYouMean } from '../text/suggest.js';
+import { unknownOption } from '../text/suggest.js';
 import { SetupError } from './setup-error.js';
 
 /** A misspelt option would otherwise be ignored, and its default used. */
@@ -8,8 +8,6 @@ export function checkOptionNames(caller: string, options: unknown, names: string
   if (!isPlainObject(options)) {
     throw new SetupError(`${caller}: expected options such as { ${names.join(', ')} }, not ${quote(options)}.`);
   }
-  const unknown = Object.keys(options).find((name) => !names.includes(name));
-  if (unknown === undefined) return;
-  const mend = didYouMean(unknown, names) || ` It takes ${names.join(', ')}.`;
-  throw new SetupError(`${caller}: unknown option ${quote(unknown)}.${mend}`);
+  const unknown = unknownOption(options, names);
+  if (unknown) throw new SetupError(`${caller}: unknown ${unknown}`);
 }

@@ -20,6 +20,13 @@ function distance(a: string, b: string): number {
   return last[b.length]!;
 }
 
+/** The complaint about the first key that is not among `known`, with its mend. */
+export function unknownOption(options: object, known: readonly string[]): string | undefined {
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown === undefined) return undefined;
+  return `option ${quote(unknown)}.${didYouMean(unknown, known) || ` It takes ${known.join(', ')}.`}`;
+}
+
 /** ` Did you mean "offset"?` for a near miss, and otherwise nothing. */
 export function didYouMean(given: string, known: Iterable<string>): string {
   if (given.length > LONGEST_COMPARED) return '';
