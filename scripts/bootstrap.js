@@ -40,7 +40,7 @@ const [task, ...args] = process.argv.slice(2);
 if (!isInstalled()) {
   console.error('Installing dependencies…');
   // No dependency needs its install script, and `prepare` would build declarations that neither task waits for.
-  await npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  await npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error');
 }
 
 if (task === 'test') {
