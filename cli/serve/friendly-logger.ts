@@ -1,4 +1,5 @@
 import type { Logger } from '../../shared/rules/context.js';
+import { loggerOf } from '../../shared/rules/logger.js';
 import { messageOf, quote } from '../../shared/text/quote.js';
 import { stackFrames } from '../output/error-lines.js';
 import type { Printer } from '../output/printer.js';
@@ -46,9 +47,5 @@ function logLines(level: keyof Logger, at: number, message: string, fields: Reco
 
 /** One line for people for each thing that happens, timed by the engine's clock. */
 export function friendlyLogger(out: Printer, now: () => number): Logger {
-  const writer =
-    (level: keyof Logger): Logger['info'] =>
-    (message, fields) =>
-      out.lines(logLines(level, now(), message, fields ?? {}));
-  return { debug: writer('debug'), info: writer('info'), warn: writer('warn'), error: writer('error') };
+  return loggerOf((level, message, fields) => out.lines(logLines(level, now(), message, fields ?? {})));
 }

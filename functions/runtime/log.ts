@@ -1,7 +1,7 @@
 import { Logger as PowertoolsLogger } from '@aws-lambda-powertools/logger';
 import type { LogLevel } from '@aws-lambda-powertools/logger/types';
 import { METRICS } from '../../shared/aws/layout.js';
-import type { Logger } from '../../shared/rules/context.js';
+import { loggerOf } from '../../shared/rules/logger.js';
 import { messageOf } from '../../shared/text/quote.js';
 
 // Left to read `LOG_LEVEL` itself, Powertools would ignore a level in lower case. One that it does not know is `info`.
@@ -16,17 +16,7 @@ export function setRequestId(id: string): void {
   requestId = id;
 }
 
-const writer =
-  (level: keyof Logger): Logger[keyof Logger] =>
-  (message, fields) =>
-    lines[level](message, { requestId, ...fields });
-
-export const logger: Logger = {
-  debug: writer('debug'),
-  info: writer('info'),
-  warn: writer('warn'),
-  error: writer('error'),
-};
+export const logger = loggerOf((level, message, fields) => lines[level](message, { requestId, ...fields }));
 
 /** With the cause, which is where AWS's own words are. */
 export function logFailure(message: string, error: unknown, fields?: Record<string, unknown>): void {

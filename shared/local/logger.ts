@@ -1,15 +1,11 @@
 import type { Engine } from '../engine/engine.js';
 import { logs, logThreshold } from '../engine/log.js';
 import type { Logger } from '../rules/context.js';
+import { loggerOf } from '../rules/logger.js';
 import { safeJson } from '../text/quote.js';
 
 type Level = keyof Logger;
 type Fields = Record<string, unknown> | undefined;
-
-function loggerOf(write: (level: Level, message: string, fields: Fields) => void): Logger {
-  const at = (level: Level) => (message: string, fields?: Fields) => write(level, message, fields);
-  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
-}
 
 /** Shows what JSON would lose or refuse. */
 function plain(_: string, value: unknown): unknown {

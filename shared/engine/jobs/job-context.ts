@@ -2,6 +2,7 @@
 import type { EmitOptions, JobContext, Logger } from '../../rules/context.js';
 import { PermanentError } from '../../rules/errors.js';
 import { LIMITS } from '../../rules/limits.js';
+import { loggerOf } from '../../rules/logger.js';
 import type { EmitResult } from '../../rules/views.js';
 import { parseJson, stringifyJson } from '../../text/json.js';
 import { quote } from '../../text/quote.js';
@@ -21,13 +22,8 @@ export interface ContextHandle {
   abort(reason: Error): void;
 }
 
-function loggerOf(engine: Engine, job: JobRecord): Logger {
-  const at =
-    (level: keyof Logger) =>
-    (message: string, fields?: Record<string, unknown>): void =>
-      log(engine, level, message, { ...fields, ...jobFields(job) });
-  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
-}
+const jobLogger = (engine: Engine, job: JobRecord): Logger =>
+  loggerOf((level, message, fields) => log(engine, level, message, { ...fields, ...jobFields(job) }));
 
 /** `calls` lists the earlier calls of this attempt, so that a retry gives each call the key that it had before. */
 async function emitFrom(
@@ -74,7 +70,7 @@ export function contextOf(engine: Engine, job: JobRecord, { results, rule }: Adm
 
   const makers: Makers = {
     signal: () => (controller ??= new AbortController()).signal,
-    log: () => (logger ??= loggerOf(engine, job)),
+    log: () => (logger ??= jobLogger(engine, job)),
   };
   const context: Omit<JobContext, keyof Makers> = {
     id: job.id,
