@@ -1,4 +1,4 @@
-// Readers check one value each. They are hand-written so that the `ensue` entry loads no validation library.
+// Readers check one value each. They use no validation library, so that the `ensue` entry loads none.
 import { isPlainObject } from '../text/json.js';
 import { quote } from '../text/quote.js';
 import { didYouMean } from '../text/suggest.js';

@@ -8,8 +8,6 @@ import { refuseUnknownKeys } from './known-keys.js';
 import { cronAt, expandPreset } from './presets.js';
 import { parseTimeOfDay } from './time-of-day.js';
 
-export { intervalSchedule };
-
 /**
  * Five or six cron fields, or AWS's `cron(…)`.
  * @inline

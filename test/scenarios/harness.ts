@@ -7,7 +7,7 @@ import { startEmbedded } from './harness/embedded.js';
 import { Probe } from './harness/probe.js';
 import type { Runtime, World, WorldOptions } from './harness/types.js';
 
-export type { Reply, Start } from './apps/probed.js';
+export type { Start } from './apps/probed.js';
 export type { World } from './harness/types.js';
 
 export const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
