@@ -97,6 +97,21 @@ test('Ctrl-C waits for the request under way, and says exactly how far it got', 
   expect(command.output()).toContain(`Nothing after line ${stored.at(-1)} was sent.`);
 });
 
+test('a million lines stream in under 200 MB', async () => {
+  const { url, stored } = await batchStub(() => true);
+  const file = fileOf(lines(1_000_000).replaceAll('{"type"', `{"idempotencyKey":"${'k'.repeat(70)}","type"`));
+  // The peak of rusage would start from that of this process, from which the command is forked.
+  const meter = `let peak = 0;
+    setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 20).unref();
+    process.on('exit', () => console.log('peak', Math.ceil(peak / 1e6)));`;
+  const NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(meter)}`;
+  const command = launchCli(['emit', '--file', file, '--url', url], { NODE_OPTIONS });
+  expect([await command.exited, stored.length]).toEqual([0, 1_000_000]);
+  const [, peak] = await command.printed(/peak (\d+)/);
+  console.log(`Peak resident size: ${peak} MB`);
+  expect(Number(peak)).toBeLessThan(200);
+}, 600_000);
+
 test('when nothing could be sent, it says so', async () => {
   const ensue = cliFor(await closedPortUrl());
   expect((await ensue('emit', '--file', fileOf(lines(1)))).err).toMatch(
