@@ -31,11 +31,13 @@ const importDirection = Object.entries(LAYERS).map(([folder, allowed]) => {
   return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
 });
 
+const UNUSED_ON_PURPOSE = { ignoreRestSiblings: true, argsIgnorePattern: '^_', varsIgnorePattern: '^_' };
+
 export default defineConfig(
   { ignores: ['dist', 'cdk.out', '**/.ensue', 'docs/api'] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { rules: { 'no-undef': 'off', '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
+  { rules: { 'no-undef': 'off', '@typescript-eslint/no-unused-vars': ['error', UNUSED_ON_PURPOSE] } },
   {
     files: ['{shared,functions,infra,cli,dashboard,scripts}/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },

@@ -6,7 +6,7 @@ import type { Scope } from './scope.js';
 const HOST = '127.0.0.1';
 
 /** Throws if there is none. */
-export function redisVersion(): string {
+function redisVersion(): string {
   const { error, stdout } = spawnSync('redis-server', ['--version'], { encoding: 'utf8' });
   if (!error) return /v=(\S+)/.exec(stdout)?.[1] ?? stdout.trim();
   throw new Error(
