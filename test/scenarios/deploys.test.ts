@@ -9,7 +9,7 @@ describeOnBothRuntimes('deploys', 'release-1', (world) => {
   /** The rule's jobs, oldest first: each one's first due time, and its status unless that is `succeeded`. */
   async function storyOf(ruleId: string): Promise<unknown[]> {
     return (await world.jobs({ ruleId })).reverse().map(({ scheduledFor, status }) => {
-      const minutes = (Date.parse(scheduledFor) - START) / MINUTE;
+      const minutes = Math.floor((Date.parse(scheduledFor) - START) / MINUTE);
       return status === 'succeeded' ? minutes : [minutes, status];
     });
   }
@@ -20,7 +20,7 @@ describeOnBothRuntimes('deploys', 'release-1', (world) => {
       await world.client.deleteRule('unwanted');
       await world.client.updateRule('tuned', { priority: 9 });
       await world.client.putRule('digest', { schedule: '@hourly', perform: 'work' });
-      await world.advanceTo(at(60));
+      await world.advancePast(at(60));
     });
 
     it('gives an immediate rule one extra run, at once or after its wait', async () => {

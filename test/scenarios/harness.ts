@@ -26,7 +26,7 @@ function chosenRuntimes(): World['runtime'][] {
   throw new Error(`ENSUE_RUNTIME must be "embedded" or "cloud", not "${chosen}".`);
 }
 
-function handleOf(runtime: Runtime, probe: Probe): Omit<World, 'runtime'> {
+function handleOf(kind: World['runtime'], runtime: Runtime, probe: Probe): Omit<World, 'runtime'> {
   const client = createClient({ url: runtime.url, key: runtime.key, retries: 0, timeoutMs: 0, generateKeys: false });
   const advance: World['advance'] = async (by, options) => {
     await client.advance(typeof by === 'number' ? `${by}ms` : by, options);
@@ -37,6 +37,7 @@ function handleOf(runtime: Runtime, probe: Probe): Omit<World, 'runtime'> {
     probe,
     advance,
     advanceTo: (at, options) => advance(new Date(at).getTime() - runtime.now(), options),
+    advancePast: (at) => advance(at + (kind === 'cloud' ? SECOND : 0) - runtime.now()),
     settle: () => advance(0),
     deploy: (app) => runtime.deploy(app && folderOf(app)),
     emit: async (type, payload, options) => (await client.emit(type, payload, options)).jobs[0]!,
@@ -68,8 +69,9 @@ export function describeOnBothRuntimes(
   for (const kind of chosenRuntimes()) {
     describe(`${name} (${kind})`, () => {
       const world = { runtime: kind } as World;
-      const probe = new Probe(() => world.now());
       let runtime: Runtime | undefined;
+      // An immediate rule's job may start before the runtime has.
+      const probe = new Probe(() => runtime?.now() ?? options.now ?? START);
 
       beforeAll(async () => {
         runtime = await STARTERS[kind](folderOf(app), await probe.listen(), {
@@ -77,7 +79,7 @@ export function describeOnBothRuntimes(
           logLevel: 'info',
           ...options,
         });
-        Object.assign(world, handleOf(runtime, probe));
+        Object.assign(world, handleOf(kind, runtime, probe));
       });
       afterEach(async () => {
         world.faults.clear();

@@ -138,6 +138,7 @@ describeOnBothRuntimes('input', 'jobs', (world) => {
       ['a rule id of 257 characters', rule({}, tooLong), '256'],
       ["a trigger's payload over 256 KB", ['POST', '/v1/rules/fixed/trigger', { payload: sized(257 * KB) }], '256 KB'],
     ] as const)('refuses %s by name, and stores nothing', async (_, [method, path, body], limit) => {
+      await world.settle();
       const { writes } = world.calls();
       const response = await world.request(method, path, body);
       expect(response.status).toBeOneOf([400, 413]);

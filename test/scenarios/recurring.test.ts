@@ -55,7 +55,7 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
   it('goes on after a lost wake-up, with no occurrence dropped', async () => {
     const fault = world.faults.dropWakeups(1);
     const hour = await enableBeforeHour('hourly');
-    await world.advanceTo(hour + HOUR);
+    await world.advancePast(hour + HOUR);
     expect(fault.hits).toBe(1);
     expect(ran('hourly')).toEqual([hour, hour + HOUR]);
   });
@@ -63,20 +63,23 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
   it('doubles neither an occurrence nor the series when wake-ups come twice', async () => {
     const fault = world.faults.doubleWakeups();
     const hour = await enableBeforeHour('hourly');
-    await world.advanceTo(hour + 3 * HOUR);
-    expect(ran('hourly')).toEqual(times(4, (index) => hour + index * HOUR));
-    // An occurrence takes up to three wake-ups: an early one, the rule's and the job's.
-    expect(fault.hits).toSatisfy((hits: number) => hits >= 8 && hits <= 16);
+    await world.advancePast(hour + 4 * HOUR);
+    const before = fault.hits;
+    await world.advancePast(hour + 5 * HOUR);
+    expect(ran('hourly')).toEqual(times(6, (index) => hour + index * HOUR));
+    // A series that doubled would have 32 by now. At most there is an early one, the rule's from both its deliveries,
+    // and the job's from each delivery of those.
+    expect(fault.hits - before).toSatisfy((hits: number) => hits >= 2 && hits <= 1 + 2 + 4);
   });
 
   it.runIf(world.runtime === 'embedded')('repeats no occurrence after the clock steps back', async () => {
     const hour = await enableBeforeHour('hourly');
-    await world.advanceTo(hour + HOUR);
+    await world.advancePast(hour + HOUR);
     world.stepBack!(90 * MINUTE);
     await world.deploy();
     await world.client.updateRule('hourly', { state: 'paused' });
     await enable('hourly');
-    await world.advanceTo(hour + 2 * HOUR);
+    await world.advancePast(hour + 2 * HOUR);
     expect(ran('hourly')).toEqual([hour, hour + HOUR, hour + 2 * HOUR]);
   });
 
@@ -87,7 +90,7 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
       const ruleIds = ['latest', 'all', 'none', 'patient'];
       const hour = await enableBeforeHour(...ruleIds);
       await world.advanceTo(hour + 3.5 * HOUR, { asOutage: true });
-      await world.advanceTo(hour + 4 * HOUR);
+      await world.advancePast(hour + 4 * HOUR);
 
       const hoursOf = (ruleId: string) => ascending(ran(ruleId).map((at) => (at - hour) / HOUR));
       expect(ruleIds.map(hoursOf)).toEqual([[3, 4], [0, 1, 2, 3, 4], [4], [2, 3, 4]]);
@@ -117,7 +120,7 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
     it.each([false, true])('allows, skips or queues while a run is unfinished (outage: %s)', async (asOutage) => {
       const hour = await enableBeforeHour(...ruleIds);
       world.probe.script((start) => start.scheduledFor === hour && start.attempt === 1, { retryAfter: '150m' });
-      await world.advanceTo(hour);
+      await world.advancePast(hour);
       await world.advanceTo(hour + 140 * MINUTE, { asOutage });
       expect(await Promise.all(ruleIds.map(statesOf))).toEqual([
         ['retry', 'succeeded', 'succeeded'],
@@ -126,7 +129,7 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
       ]);
       expect((await jobsOf('skip'))[1]!.reason).toContain('overlap');
 
-      await world.advanceTo(hour + 3 * HOUR);
+      await world.advancePast(hour + 3 * HOUR);
       expect(ran('skip')).toEqual([0, 0, 3].map((hours) => hour + hours * HOUR));
       expect(ran('queue')).toEqual([0, 0, 1, 2, 3].map((hours) => hour + hours * HOUR));
       expect(world.probe.starts({ ruleId: 'queue' })[2]).toMatchObject({ at: onTime(hour + 150 * MINUTE) });
@@ -135,14 +138,14 @@ describeOnBothRuntimes('recurring rules', 'clockwork', (world) => {
     it('counts a run with a dead job as finished', async () => {
       const hour = await enableBeforeHour('skip', 'queue');
       world.probe.script((start) => start.scheduledFor === hour, { failForGood: 'No luck.' });
-      await world.advanceTo(hour + HOUR);
+      await world.advancePast(hour + HOUR);
       expect([await statesOf('skip'), await statesOf('queue')]).toEqual(times(2, () => ['dead', 'succeeded']));
     });
 
     it('keeps a queue in order when a run in its middle is cancelled', async () => {
       const hour = await enableBeforeHour('queue');
       world.probe.script((start) => start.scheduledFor === hour && start.attempt === 1, { retryAfter: '150m' });
-      await world.advanceTo(hour + 2 * HOUR);
+      await world.advancePast(hour + 2 * HOUR);
       await world.client.cancelJob((await jobsOf('queue'))[1]!.id);
       await world.settle();
       expect(await statesOf('queue')).toEqual(['retry', 'cancelled', 'dependency']);

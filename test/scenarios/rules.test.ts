@@ -105,7 +105,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
       await enable('all', 'order');
       await world.advance(SPREAD_MS);
       expect(idsOf(world.probe.starts()).sort()).toEqual([before, ...during].sort());
-      await world.advanceTo(hour + 2 * HOUR);
+      await world.advancePast(hour + 2 * HOUR);
       expect(ran('all')).toEqual([hour + 2 * HOUR]);
     });
 
@@ -126,7 +126,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
       expect(idsOf(world.probe.starts()).sort()).toEqual(held.sort());
       expect(await stateOf(stillHeld)).toBe('pause');
       await world.client.cancelJob(stillHeld);
-      await world.advanceTo(hour + 2 * HOUR);
+      await world.advancePast(hour + 2 * HOUR);
       expect(ran('all')).toEqual([hour + 2 * HOUR]);
     });
   });
@@ -142,7 +142,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
       await world.settle();
       expect(world.probe.starts({ id: jobs[0] })).toMatchObject([{ ruleId, payload, at: world.now() }]);
     }
-    await world.advanceTo(hour);
+    await world.advancePast(hour);
     expect(ran('hourly')).toEqual([hour - MINUTE, hour - MINUTE, hour]);
   });
 
@@ -159,7 +159,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
     expect(await world.client.reloadRules()).toEqual({ restored: ['all', 'order'] });
     await world.advance(SPREAD_MS);
     const later = await world.emit('ordered');
-    await world.advanceTo(hour + HOUR);
+    await world.advancePast(hour + HOUR);
     expect(world.probe.starts()).toMatchObject([{ id: later }, { ruleId: 'all', scheduledFor: hour + HOUR }]);
     expect(await jobsOf('all')).toHaveLength(1);
   });
@@ -170,13 +170,13 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
       const digest = { schedule: '*/10 * * * *', perform: 'work', payload: { user: 7 }, metadata: { plan: 'pro' } };
       expect(await world.client.putRule('digest', digest)).toMatchObject({ id: 'digest', nextRunAt: iso(hour) });
       expect(await listed()).toContain('digest');
-      await world.advanceTo(hour);
+      await world.advancePast(hour);
       await world.client.putRule('digest', digest);
       await world.advanceTo(hour + 11 * MINUTE);
       await world.client.putRule('digest', { ...digest, schedule: 'cron(15/20 * * * ? *)' });
       await world.advanceTo(hour + 36 * MINUTE);
       await world.client.deleteRule('digest');
-      await world.advanceTo(hour + HOUR);
+      await world.advancePast(hour + HOUR);
 
       const { payload, metadata } = digest;
       const runs = [0, 10, 15, 35].map((minutes) => ({ at: onTime(hour + minutes * MINUTE), payload, metadata }));

@@ -17,7 +17,9 @@ describeOnBothRuntimes('many rules made at run time', 'clockwork', (world) => {
       times(count, (index) => `user ${index}`),
       { schedule: '0 8 1 1 *', perform: 'work' },
     );
-    const startUp = await storeCallsOf(() => world.deploy());
+    // In the cloud, a deploy that changes nothing runs nothing.
+    await world.deploy('jobs');
+    const startUp = await storeCallsOf(() => world.deploy('clockwork'));
     await world.advance('1m');
     const idleSweep = await storeCallsOf(() => world.advance('1m'));
     const emit = await storeCallsOf(() => world.emit('ordered'));

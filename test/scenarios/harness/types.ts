@@ -80,6 +80,8 @@ export interface World extends Omit<Runtime, 'check' | 'close'> {
    */
   advance(by: number | string, options?: { asOutage?: boolean }): Promise<void>;
   advanceTo(at: number | string, options?: { asOutage?: boolean }): Promise<void>;
+  /** Moves on until what is due at that time has started: in the cloud, to a second after it. */
+  advancePast(at: number): Promise<void>;
   /** Runs all that is due now. Before that, a due job may or may not have started. */
   settle(): Promise<void>;
   /** Emits an event, and gives the id of its first job. */
