@@ -125,3 +125,12 @@ test('an empty file is pointed out', async () => {
   const { code, err } = await cliFor(await closedPortUrl())('emit', '--file', fileOf(''));
   expect([code, err]).toEqual([0, 'The file holds no events.\n']);
 });
+
+test('a million lines are sent in under 200 MB of memory', { timeout: 600_000 }, async () => {
+  const { url, stored } = await batchStub(() => true);
+  const reporter = `process.on('exit', () => require('fs').writeSync(2, 'Peak: ' + process.resourceUsage().maxRSS + ' KB'));`;
+  const NODE_OPTIONS = `--require ${JSON.stringify(join(scratch({ 'peak.cjs': reporter }), 'peak.cjs'))}`;
+  const cli = launchCli(['emit', '--file', fileOf(lines(1_000_000)), '--url', url], { NODE_OPTIONS });
+  expect([await cli.exited, stored.length]).toEqual([0, 1_000_000]);
+  expect(Number(/Peak: (\d+) KB/.exec(cli.output())![1]) * 1024).toBeLessThan(200_000_000);
+});

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { App, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Vpc } from 'aws-cdk-lib/aws-ec2';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { bundleFunction } from '../../infra/bundle.js';
 import { Ensue, EnsueState } from '../../infra/index.js';
@@ -50,7 +51,8 @@ describe('two engines in one stack', () => {
       performer: { vpc: new Vpc(stack, 'Vpc'), environment: { MAIL_KEY: stack.stackId } },
     });
     const state = new EnsueState(stack, 'TrialState', { removalPolicy: RemovalPolicy.DESTROY });
-    new Ensue(stack, 'Trial', { app: appWith(), state, dashboard: false, logLevel: 'warn' });
+    const trial = new Ensue(stack, 'Trial', { app: appWith(), state, dashboard: false, logLevel: 'warn' });
+    Bucket.fromBucketName(stack, 'Invoices', 'invoices').grantRead(trial.performer);
     const assembly = App.of(stack)!.synth();
     ({ directory } = assembly);
     ({ template } = assembly.getStackByName('Shop'));
@@ -86,6 +88,13 @@ describe('two engines in one stack', () => {
     const policies = resourcesOf(template, 'AWS::IAM::Policy').map(({ id }) => id);
     expect(policies).toHaveLength(functions().length);
     expect(functions().flatMap(({ DependsOn }) => DependsOn)).toEqual(expect.arrayContaining(policies));
+  });
+
+  it("give a user's grant to that performer's role and to no other", () => {
+    const granted = resourcesOf(template).filter((resource) => JSON.stringify(resource).includes('s3:GetObject'));
+    expect(granted.flatMap(({ Properties }) => Properties.Roles)).toEqual([
+      { Ref: functionOf('TrialPerformer').Role['Fn::GetAtt'][0] },
+    ]);
   });
 
   it('have no intake function without a source', () => {
