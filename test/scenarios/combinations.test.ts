@@ -22,7 +22,7 @@ describeOnBothRuntimes('options together', 'flow', (world) => {
       await put('narrow', { concurrency: 1, perform: { sequence: [{ parallel: steps('a', 'b', 'c') }, 'join'] } });
       const hold = world.probe.hold();
       const ids = [...(await trigger('narrow')), ...(await trigger('narrow'))];
-      for (const _ of ids) {
+      for (let ended = 0; ended < ids.length; ended++) {
         await moment(world);
         expect(hold.held).toHaveLength(1);
         hold.release();

@@ -187,7 +187,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
 
     it('fires once at its runAt, even if it is put again', async () => {
       const due = world.now() + 30 * SECOND;
-      for (const _ of [1, 2]) {
+      for (let puts = 0; puts < 2; puts++) {
         await world.client.putRule('trial', { runAt: iso(due), perform: 'work' });
         await world.advance('1m');
       }
@@ -198,7 +198,7 @@ describeOnBothRuntimes("a rule's life", 'clockwork', (world) => {
     it('gets its immediate run once, however often it is put', async () => {
       const definition = { schedule: '@yearly', perform: 'work', immediate: true };
       const putAt = world.now();
-      for (const _ of [1, 2]) {
+      for (let puts = 0; puts < 2; puts++) {
         await world.client.putRule('eager', definition);
         await world.advance('1s');
       }
