@@ -6,7 +6,7 @@ interface SizedItem {
 }
 
 /** In characters of stored text. Parsed items take a few times as many bytes. */
-const GENERATION_SIZE = 2_000_000;
+const GENERATION_SIZE = 5_000_000;
 const ITEM_OVERHEAD = 300;
 
 /** Committed items that were lately read or written. When the young generation is full, the old one is dropped whole. */

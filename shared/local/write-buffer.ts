@@ -87,10 +87,9 @@ export class WriteBuffer {
     this.unstaged = new Set();
   }
 
-  /** With nobody waiting, one more tick lets the ends of jobs share a commit with the claims of the next ones. */
+  /** One more tick lets new events and the ends of jobs share a commit with the claims of the jobs that follow. */
   private endTick(): void {
-    if (this.waiters) this.commit();
-    else this.nextCommit = setImmediate(() => this.commit());
+    this.nextCommit = setImmediate(() => this.commit());
   }
 
   private commit(): void {
