@@ -40,7 +40,10 @@ function describeCron(expression: string): string {
     cron.weekdays ? spellOutWeekdays(cron.weekdays) : '*',
     cron.years ? spellOut(cron.years) : '*',
   ];
-  return cronstrue.toString(plain.join(' '), { use24HourTimeFormat: true });
+  const text = cronstrue.toString(plain.join(' '), { use24HourTimeFormat: true });
+  const isDaily =
+    /^At \d\d:/.test(text) && !cron.monthDays && !cron.weekdays && cron.months.length === 12 && !cron.years;
+  return isDaily ? `Every day at ${text.slice('At '.length)}` : text;
 }
 
 /**

@@ -1,13 +1,8 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { describeSchedule } from '../../shared/time/describe.js';
+import { intervalSchedule } from '../../shared/time/interval.js';
 import { nextRuns, previousRun } from '../../shared/time/occurrences.js';
-import {
-  formatSchedule,
-  intervalSchedule,
-  isValidSchedule,
-  parseSchedule,
-  weeklySchedule,
-} from '../../shared/time/schedule.js';
+import { formatSchedule, isValidSchedule, parseSchedule, weeklySchedule } from '../../shared/time/schedule.js';
 
 const FRIDAY = '2027-01-01T00:00:00Z';
 const runs = (schedule, options = {}) =>
@@ -168,6 +163,8 @@ describe('nextRuns and previousRun', () => {
 });
 
 test.each([
+  ['0 2 * * *', 'Every day at 02:00'],
+  ['30 9,17 * * *', 'Every day at 09:30 and 17:30'],
   ['0 9 * * MON-FRI', 'At 09:00, Monday through Friday'],
   ['*/15 * * * *', 'Every 15 minutes'],
   ['*/25 * * * *', 'At 0, 25, and 50 minutes past the hour'],
