@@ -2,7 +2,7 @@
 import { mapAll } from '../concurrently.js';
 import type { Engine } from '../engine.js';
 import { moveJob } from '../jobs/move.js';
-import { emptyHanded } from '../jobs/transitions.js';
+import { emptyHanded, roused } from '../jobs/transitions.js';
 import type { JobRecord } from '../records/job-record.js';
 import { headKey, LIMIT_PREFIX } from '../records/keys.js';
 import type { LimitRecord } from '../records/records.js';
@@ -107,15 +107,21 @@ export async function releaseHolds(engine: Engine, job: JobRecord, limits: strin
   await mapAll(limits, (pk) => serve(engine, pk, [holderOf(job.id, job.turn)]));
 }
 
+/** Frees a holder that is parked where it would wait for ever. */
+function unstuck(job: JobRecord, pk: string): JobRecord | undefined {
+  const waitsAt = job.row?.pk;
+  // It was granted its slot and never told. Others may have passed its row since, and hide it from every round.
+  if (waitsAt === pk) return roused(job, { limit: pk });
+  // A limit that was added later can leave a job waiting for it while holding one that comes after it.
+  return waitsAt?.startsWith(LIMIT_PREFIX) && rankOf(waitsAt) < rankOf(pk) ? emptyHanded(job) : undefined;
+}
+
 /** The job's record says whether it still holds a slot, so no clock can free one that is in use. */
 async function hasLeft(engine: Engine, pk: string, holder: string): Promise<boolean> {
   const id = holder.slice(0, holder.indexOf('.'));
-  const job = await moveJob(engine, id, (current) => {
-    // A limit that was added later can leave a job waiting for it while holding one that comes after it.
-    const isOutOfOrder = current.row?.pk.startsWith(LIMIT_PREFIX) && rankOf(current.row.pk) < rankOf(pk);
-    return isOutOfOrder && holderOf(id, current.turn) === holder ? emptyHanded(current) : undefined;
-  });
-  return !job || holderOf(id, job.turn) !== holder;
+  const holds = (job: JobRecord): boolean => holderOf(id, job.turn) === holder;
+  const job = await moveJob(engine, id, (current) => (holds(current) ? unstuck(current, pk) : undefined));
+  return !job || !holds(job);
 }
 
 /** A limit's own wake-up: frees the slots whose release was lost in a crash, and serves the waiters. */

@@ -1,0 +1,96 @@
+// Histories too rare for the seeds of a test run to meet, played out step by step.
+import { describe, expect, it } from 'vitest';
+import { EnsueError } from '../../shared/api/problem.js';
+import { openAdmin } from '../../shared/engine/admin.js';
+import { openIngest } from '../../shared/engine/ingest.js';
+import type { Store, Wakeup } from '../../shared/engine/ports.js';
+import { openUpkeep } from '../../shared/engine/upkeep.js';
+import { openWorker } from '../../shared/engine/worker.js';
+import { defineRules, onEvent, sequence, step } from '../../shared/index.js';
+import { silentLogger } from '../../shared/local/logger.js';
+import { appOf } from '../../shared/rules/app.js';
+import { Table } from './table.js';
+import { World } from './world.js';
+
+const MINUTE_MS = 60_000;
+
+function installation(rules: unknown) {
+  const world = new World(1);
+  const table = new Table(world, () => 0);
+  const faults = { refusesPut: (_record: any): boolean => false, deleteTakesMs: 0 };
+  const store: Store = {
+    get: async (key) => table.get(key),
+    async put(item, expected) {
+      if (faults.refusesPut(item.data)) throw new EnsueError(503, 'An injected fault.');
+      return table.put(item, expected);
+    },
+    delete: (key, expected) => world.sleep(faults.deleteTakesMs).then(() => table.delete(key, expected)),
+    rows: async (query) => table.rows(query),
+    entries: async (query) => table.entries(query),
+    count: async (range, limit) => table.entries({ ...range, limit }).length,
+    durable: async () => {},
+  };
+  const deliver = (wakeup: Wakeup) => world.after(wakeup.at - world.now, () => void worker.wake(wakeup));
+  const work = async (payload: any, job: any) => (await world.sleep(payload.takesMs ?? 0), job.results);
+  const options = {
+    app: appOf(rules),
+    performers: new Map([['work', work]]),
+    store,
+    timers: { arm: async (all: Wakeup[]) => all.forEach(deliver), backlog: async () => 0, precisionMs: 0 },
+    clock: { now: () => world.now, after: (ms: number, act: () => void) => world.after(ms, act) },
+    logger: silentLogger,
+    cacheMs: 0,
+  };
+  const worker = openWorker(options);
+  return { world, faults, worker, ingest: openIngest(options), admin: openAdmin(options), upkeep: openUpkeep(options) };
+}
+
+describe('the engine', () => {
+  it('wakes a job that was given a slot and never told, though many have passed it in the queue', async () => {
+    const { world, faults, ingest, admin } = installation(
+      defineRules(
+        { plain: onEvent('plain', { perform: 'work' }), urgent: onEvent('urgent', { priority: 1, perform: 'work' }) },
+        { actions: { work: { concurrency: 1 } } },
+      ),
+    );
+    await ingest.emit({ type: 'plain', payload: { takesMs: 1000 } });
+    await world.run(1);
+    const [untold] = (await ingest.emit({ type: 'plain' })).jobs;
+    await world.run(1);
+    faults.refusesPut = (record) => record.id === untold;
+    await world.run(2000);
+    faults.refusesPut = () => false;
+    await ingest.emitBatch(Array(20).fill({ type: 'urgent' }));
+    await world.run(1);
+    expect((await admin.listJobs({ status: 'pending' })).items).toHaveLength(21);
+
+    await world.run(2 * MINUTE_MS);
+    expect((await admin.listJobs({ status: 'succeeded' })).items).toHaveLength(22);
+  });
+
+  it("keeps a step's result for the next, when that is made while word of the result is on its way", async () => {
+    const perform = sequence(step('work', { name: 'first' }), step('work', { name: 'second' }));
+    const { world, faults, worker, ingest, admin } = installation(defineRules({ flow: onEvent('flow', { perform }) }));
+    const event = { type: 'flow', idempotencyKey: 'one' };
+    faults.refusesPut = (record) => record.step === 'second';
+    const { id, jobs } = await ingest.emit(event);
+    const wakeFirst = () => void worker.wake({ pk: id, sk: `j${jobs[0].split('-')[1]}` });
+    faults.deleteTakesMs = 1000;
+    wakeFirst();
+    await world.run(1);
+    expect((await admin.getJob(jobs[0])).status).toBe('succeeded');
+
+    // The second step is made and told, but the store stays down for whoever began to tell it first.
+    faults.refusesPut = () => false;
+    await ingest.emit(event);
+    await admin.pause();
+    wakeFirst();
+    await world.run(1);
+    faults.refusesPut = (record) => record.kind === 'need';
+    await world.run(2000);
+    faults.deleteTakesMs = 0;
+    void admin.resume();
+    await world.run(2 * MINUTE_MS);
+    expect(await admin.getJob(jobs[1])).toMatchObject({ status: 'succeeded', result: { first: {} } });
+  });
+});
