@@ -50,11 +50,14 @@ function reconsider(engine: Engine, id: string, cascade: number, linked = false)
   return moveJob(engine, id, decide, { cascade });
 }
 
-/** Gives false if there is no such job. */
-async function tell(engine: Engine, id: string, need: NeedRecord, cascade: number): Promise<boolean> {
+/**
+ * Gives false if there is no such job. The row of one that may be still to come is left in place: a slow deletion
+ * could land after the job had been made and told.
+ */
+async function tell(engine: Engine, id: string, need: NeedRecord, cascade: number, mayCome = false): Promise<boolean> {
   await create(engine, needKey(id, need.of), need);
   const job = await reconsider(engine, id, cascade);
-  if (!job || hasEndedForGood(job)) await engine.store.delete(needKey(id, need.of));
+  if (job ? hasEndedForGood(job) : !mayCome) await engine.store.delete(needKey(id, need.of));
   return job !== undefined;
 }
 
@@ -78,7 +81,7 @@ export async function followPointers(
 export async function tellDependents(engine: Engine, job: JobRecord, cascade: number): Promise<boolean> {
   const need = needOf(job.id, job);
   const told = await mapAll(job.dependents ?? [], async (id) => {
-    if (await tell(engine, id, need, cascade)) return true;
+    if (await tell(engine, id, need, cascade, true)) return true;
     if (await isPlanOwed(engine, runOf(id), job.ruleId)) return false;
     // The plan is complete: the step has been made just now, or has ended and expired.
     await tell(engine, id, need, cascade);
