@@ -224,7 +224,7 @@ describeInBrowser('the views', () => {
     await rows(page).waitFor();
     await tabTo(`Select sendWelcome ${id}`);
     await page.keyboard.press('Space');
-    await tabTo('Cancel');
+    await tabTo('Cancel jobs');
     await page.keyboard.press('Enter');
     await page.getByRole('dialog').waitFor();
     await tabTo('Cancel 1 job');
