@@ -13,7 +13,7 @@ export const PAYLOAD = {
   email: 'someone.with.a.long.name@example.com',
   plan: 'business-annual',
   locale: 'en-GB',
-  referrer: 'https://example.com/pricing?from=newsletter',
+  referrer: 'https://example.com/pricing?from=newsletter&week=2709',
   seats: 12,
 };
 
