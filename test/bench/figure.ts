@@ -15,6 +15,10 @@ export function percentile(values: number[], rank: number): number {
 
 export const median = (values: number[]): number => percentile(values, 50);
 
+/** Compares within each round, since the machine's speed drifts between rounds. */
+export const medianRatio = (values: number[], baseline: number[]): number =>
+  median(values.map((value, round) => value / baseline[round]!));
+
 export const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 /** The median, with the least and the most. */

@@ -1,4 +1,4 @@
-import { alternate, median, spread, whole, type Figure } from '../figure.js';
+import { alternate, medianRatio, spread, whole, type Figure } from '../figure.js';
 import { Scope } from '../scope.js';
 import { ensueTrial, NO_OP_JOBS, startEnsue, type Load } from '../trial.js';
 
@@ -23,7 +23,7 @@ export const backlog: Figure = ({ rounds }) =>
       full: () => ensueTrial(NO_OP_JOBS, { folder }),
     });
     const [emptyRates, fullRates] = [empty.map((trial) => trial.perSecond), full.map((trial) => trial.perSecond)];
-    const ratio = median(fullRates) / median(emptyRates);
+    const ratio = medianRatio(fullRates, emptyRates);
     const megabytes = Math.max(...full.map((trial) => trial.peakBytes)) / 1e6;
     const startUpMs = Math.max(...full.map((trial) => trial.startUpMs));
     return [

@@ -5,7 +5,7 @@ import { ROOT } from '../../cloud/deploy/build.js';
 import { synthesize } from '../../cloud/deploy/synthesis.js';
 import { offlineEnvironment } from '../../cloud/lambda/environment.js';
 import { APP } from '../aws/deployment.js';
-import { alternate, median, spread, whole, type Figure } from '../figure.js';
+import { alternate, medianRatio, spread, whole, type Figure } from '../figure.js';
 import { Scope } from '../scope.js';
 
 const LOADS_A_ROUND = 3;
@@ -65,7 +65,7 @@ export const loadTime: Figure = ({ rounds }) =>
       ingest: load(files.ingest),
       shop: load(files.shop),
     });
-    const ratioOf = (name: keyof typeof files): number => median(times[name]) / median(times.bare);
+    const ratioOf = (name: keyof typeof files): number => medianRatio(times[name], times.bare);
     const valueOf = (name: keyof typeof files): string =>
       `${spread(times[name], 'ms')}, ${ratioOf(name).toFixed(2)} ×, ${whole(statSync(files[name]).size / 1000)} KB`;
     return [

@@ -1,4 +1,4 @@
-import { alternate, median, spread, type Figure, type Row } from '../figure.js';
+import { alternate, medianRatio, spread, type Figure, type Row } from '../figure.js';
 import { bullmqTrial, ensueTrial, NO_OP_JOBS, type Trial } from '../trial.js';
 
 export const throughput: Figure = async ({ rounds }) => {
@@ -10,7 +10,7 @@ export const throughput: Figure = async ({ rounds }) => {
     ensueLogging: () => ensueTrial(NO_OP_JOBS, { logLevel: 'info' }),
   });
   const rates = (some: Trial[]): number[] => some.map((trial) => trial.perSecond);
-  const ratioOf = (some: Trial[]): number => median(rates(some)) / median(rates(trials.bullmq));
+  const ratioOf = (some: Trial[]): number => medianRatio(rates(some), rates(trials.bullmq));
   const row = (label: string, some: Trial[]): Row => ({
     label,
     value: `${spread(rates(some), 'jobs/s')}, ${ratioOf(some).toFixed(2)} ×`,
